@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from optlib.plotting import plot_trace
 from optlib.trace import Trace
 
 __all__ = ["Result", "Status"]
@@ -74,9 +75,7 @@ class Result:
 
     def plot(self, ax: Any = None, **style: Any) -> Any:
         """Plot this run's convergence and return the axes. Needs matplotlib."""
-        from optlib.figures.convergence import plot_convergence
-
-        return plot_convergence(self, ax=ax, **style)
+        return plot_trace(self.trace, ax, **style)
 
     def _summary(self) -> dict[str, str]:
         def show(value: Any) -> str:

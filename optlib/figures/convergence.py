@@ -2,10 +2,9 @@
 
 from typing import Any
 
-import numpy as np
 from matplotlib.axes import Axes
 
-from optlib.figures.drawing import log_plot
+from optlib.plotting import plot_trace
 from optlib.result import Result
 
 __all__ = ["plot_convergence"]
@@ -31,17 +30,4 @@ def plot_convergence(result: Result, ax: Axes | None = None, **style: Any) -> Ax
     >>> plot_convergence(result, Figure().subplots(), label="BFGS").get_yscale()
     'log'
     """
-    if ax is None:
-        from matplotlib import pyplot
-
-        ax = pyplot.subplots(figsize=(5.6, 3.8), layout="constrained")[1]
-    trace = result.trace
-    if "gnorm" in trace.columns:
-        values, name = trace.gnorm, r"$\|g_k\|$"
-    else:
-        values, name = np.abs(trace.f - trace.f[-1]), r"$|f_k - f_\mathrm{last}|$"
-    log_plot(ax, values, **style)
-    ax.set_ylabel(name)
-    if "label" in style:
-        ax.legend()
-    return ax
+    return plot_trace(result.trace, ax, **style)

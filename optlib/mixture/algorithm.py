@@ -7,43 +7,17 @@ from numpy.typing import ArrayLike
 
 from optlib import checks
 from optlib.arrays import Matrix, Vector
-from optlib.mixture.convergence import ConvergenceTest
 from optlib.mixture.families import Family
 from optlib.mixture.inputs import checked_model, checked_start
+from optlib.mixture.measure import Watch
 from optlib.mixture.result import MixtureResult
 from optlib.mixture.steps import collapsed_components, e_step, m_step
+from optlib.mixture.tolerances import MAXITER, TOL
+from optlib.mixture.verdicts import MESSAGES, decide
 from optlib.result import Status
 from optlib.trace import Trace
 
 __all__ = ["em"]
-
-TOL = 1e-5
-MAXITER = 10_000
-
-MESSAGES = {
-    Status.CONVERGED: "EM reached a local maximizer of the likelihood, at the rate {rate:.4f}.",
-    Status.MAX_ITERATIONS: (
-        "EM had not converged after {nit} iterations. It is slow when components overlap: "
-        "raise maxiter, or try fewer components."
-    ),
-    Status.SADDLE: (
-        "EM came to rest at a saddle of the likelihood, not a maximizer. Start from components "
-        "that differ more."
-    ),
-    Status.FLAT: (
-        "EM came to rest where the likelihood is flat in some direction, as when two components "
-        "coincide. The data don't determine this many components: try fewer."
-    ),
-    Status.COLLAPSED: (
-        "A component collapsed: it was left with no points, or with so few distinct ones that it "
-        "has no width in some direction and the likelihood has no maximum. Try fewer components, "
-        "and look for repeated values, outliers and columns that take only a few values."
-    ),
-    Status.NOT_FINITE: (
-        "The log-likelihood is not finite: some point has density zero under every component, or "
-        "g is NaN or -inf there. Start from wider components, and check the family."
-    ),
-}
 
 
 def em(
@@ -82,20 +56,18 @@ def em(
 def run_em(
     data: Matrix, family: Family, weights: Vector, parameters: list[Any], tol: float, maxiter: int
 ) -> MixtureResult:
-    """Alternate E and M steps until the test passes or a component collapses."""
-    test, trace = ConvergenceTest(data, family, tol), Trace()
-    for _ in range(maxiter + 1):
+    """Alternate E and M steps until `decide` finds a reason to stop."""
+    watch, trace, status = Watch(data, family, tol), Trace(), None
+    while status is None:
         responsibilities, log_likelihood = e_step(data, family, weights, parameters)
-        status = test(responsibilities)
-        record(trace, family, weights, parameters, log_likelihood, test.change)
-        if status or len(trace) > maxiter:
+        found = watch.see(responsibilities)
+        record(trace, family, weights, parameters, log_likelihood, found.change)
+        if status := decide(found, tol, maxiter):
             break
         weights, parameters = m_step(data, family, responsibilities)
-        if collapsed_components(family, weights, parameters):
-            status = Status.COLLAPSED
-            break
-    status = status or Status.MAX_ITERATIONS
-    return conclude(status, family, weights, parameters, responsibilities, trace, test.rate)
+        found.collapsed = bool(collapsed_components(family, weights, parameters))
+        status = decide(found, tol, maxiter)
+    return conclude(status, family, weights, parameters, responsibilities, trace, found.rate)
 
 
 def record(

@@ -6,10 +6,13 @@ from typing import Any
 import numpy as np
 
 from optlib import checks
-from optlib.arrays import EPS, Matrix, Vector
+from optlib.arrays import Matrix, Vector
+from optlib.mixture.tolerances import LEAST_SPARE, NO_WIDTH
 from optlib.mixture.units import Units, selected_units, standard_units
 
 __all__ = ["Exponential", "Family", "Gaussian"]
+
+TINY = np.finfo(float).tiny  # Smaller numbers underflow.
 
 
 class Family(ABC):
@@ -102,10 +105,10 @@ class Gaussian(Family):
         """Whether the covariance is singular to working precision, whatever the units."""
         mean, covariance = theta
         spread = np.sqrt(covariance.diagonal())
-        if (spread <= 100 * EPS * np.abs(mean) + 1e-150).any():
+        if ((spread <= NO_WIDTH * np.abs(mean)) | (NO_WIDTH * spread**2 < TINY)).any():
             return True
         correlation = covariance / np.outer(spread, spread)
-        return len(mean) > 1 and bool(np.linalg.eigvalsh(correlation)[0] < 100 * EPS * len(mean))
+        return len(mean) > 1 and bool(np.linalg.eigvalsh(correlation)[0] < NO_WIDTH * len(mean))
 
     def _check_theta(self, theta: Any, d: int) -> tuple[Vector, Matrix]:
         if not isinstance(theta, tuple | list | np.ndarray) or len(theta) != 2:
@@ -137,7 +140,7 @@ class Gaussian(Family):
     def _optimism(self, sizes: Vector, d: int) -> float:
         # Akaike's count of parameters, raised as a component nears the d + 1 points that any
         # covariance needs: such a sliver can be fitted through almost any data.
-        scarcity = np.maximum(1, (d + 1) / np.maximum(sizes - d - 1, 0.5))
+        scarcity = np.maximum(1, (d + 1) / np.maximum(sizes - d - 1, LEAST_SPARE))
         return float(d * (d + 3) / 2 * scarcity.sum())
 
 
@@ -162,7 +165,7 @@ class Exponential(Family):
 
     def collapsed(self, theta: Vector) -> bool:
         """Whether a mean has reached zero, as it can when the data hold zeros."""
-        return bool((theta < np.finfo(float).tiny).any())
+        return bool((theta < TINY).any())
 
     def _check_data(self, data: Matrix) -> None:
         if (data < 0).any():

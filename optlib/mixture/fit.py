@@ -8,20 +8,20 @@ from numpy.typing import ArrayLike
 
 from optlib import checks
 from optlib.arrays import Matrix
-from optlib.mixture.algorithm import MAXITER, TOL, conclude, means_of, run_em
+from optlib.mixture.algorithm import conclude, means_of, run_em
 from optlib.mixture.families import Family
 from optlib.mixture.inputs import checked_model
+from optlib.mixture.measure import allowance, collapsed_weight, survey
 from optlib.mixture.result import MixtureResult
 from optlib.mixture.starts import partitions
 from optlib.mixture.steps import collapsed_components, m_step
+from optlib.mixture.tolerances import MAXITER, TOL, TRIAL_ITERATIONS, TRIAL_POINTS
 from optlib.mixture.units import Units
+from optlib.mixture.verdicts import decide_fit
 from optlib.result import Status
 from optlib.trace import Trace
 
 __all__ = ["fit_mixture"]
-
-TRIAL_ITERATIONS = 25
-TRIAL_POINTS = 10_000  # Starts are compared on a sample of at most this many points.
 
 
 def fit_mixture(
@@ -39,7 +39,8 @@ def fit_mixture(
     log-likelihood less an allowance for fitting noise, which is large for a Gaussian on a handful
     of points. Success means a local maximizer; no method can promise the best one. The
     likelihood describes the density, so it may spend a Gaussian on the long tail of a column
-    rather than on a cluster.
+    rather than on a cluster. If a start collapses on a cluster's worth of repeated values, and the
+    others do no better than one component, the collapse is what is returned.
 
     Rescaling a column doesn't change the clusters, nor, for Gaussians, does shifting it. Columns
     that are constant, or linear functions of earlier ones, are left out of a Gaussian likelihood;
@@ -85,31 +86,26 @@ def fit_mixture(
 def best_run(
     data: Matrix, family: Family, k: int, rng: np.random.Generator, tol: float, maxiter: int
 ) -> MixtureResult:
-    """Try every start briefly, then finish them in order of promise until one holds up."""
-    n, d = data.shape
-    sample = rng.choice(data, TRIAL_POINTS, replace=False) if n > TRIAL_POINTS > 10 * k else data
-    trials = trial_runs(sample, family, k, rng)
-    if sample is not data and any(run.status is Status.COLLAPSED for run in trials):
-        trials = trial_runs(data, family, k, rng)  # The sample may be to blame.
-    collapses = [run for run in trials if run.status is Status.COLLAPSED]
+    """Try every start briefly, then finish them in order of promise until there is a verdict."""
+    sample = rng.choice(data, TRIAL_POINTS, replace=False) if len(data) > TRIAL_POINTS else data
+    runs = trial_runs(sample, family, k, rng)
+    if sample is not data and any(run.status is Status.COLLAPSED for run in runs):
+        runs = trial_runs(data, family, k, rng)  # The sample may be to blame.
+    runs.sort(key=promise, reverse=True)
+    single = run_from(data, family, np.ones((len(data), 1)), 0)
 
-    for trial in sorted((run for run in trials if run not in collapses), key=promise, reverse=True):
-        start = trial.trace[0]
-        fit = run_em(data, family, start["weights"], start["parameters"], tol, maxiter)
+    for i, fit in enumerate(runs):
         if fit.status is not Status.COLLAPSED:
+            start = fit.trace[0]["weights"], fit.trace[0]["parameters"]
+            fit = runs[i] = run_em(data, family, *start, tol, maxiter)
+        if status := decide_fit(survey(fit, runs, single)):
             break
-        collapses.append(fit)
-    else:
-        return max(collapses, key=collapsed_weight)
 
+    collapses = [run for run in runs if run.status is Status.COLLAPSED]
+    if status is Status.COLLAPSED:
+        return max(collapses, key=collapsed_weight)
     if collapses:
-        # If repeated values are the only clusters, the starts that survived have fitted noise.
-        worst = max(collapses, key=collapsed_weight)
-        repeats = n * collapsed_weight(worst) > max(n / (2 * k), 2 * (d + 1))
-        single = run_from(data, family, np.ones((n, 1)), 0)
-        if repeats and promise(fit, caution=2) < promise(single, caution=2):
-            return worst
-        fit.message += f" Of {len(trials)} starts, {len(collapses)} degenerated and were set aside."
+        fit.message += f" Of {len(runs)} starts, {len(collapses)} degenerated and were set aside."
     return fit
 
 
@@ -129,15 +125,10 @@ def run_from(data: Matrix, family: Family, responsibilities: Matrix, nit: int) -
     return run_em(data, family, *start, 0, nit)
 
 
-def promise(run: MixtureResult, caution: float = 1) -> float:
-    """Return the log-likelihood less an allowance for fitting noise."""
-    optimism = run.family._optimism(run.responsibilities.sum(axis=0), run.means.shape[1])
-    return float(np.nan_to_num(run.log_likelihood - caution * optimism, nan=-np.inf))
-
-
-def collapsed_weight(run: MixtureResult) -> float:
-    """Return the share of the data in components that have no width."""
-    return float(run.weights[collapsed_components(run.family, run.weights, run.parameters)].sum())
+def promise(run: MixtureResult) -> float:
+    """Return the log-likelihood less the allowance for noise, or -inf if the run degenerated."""
+    failed = run.status in (Status.COLLAPSED, Status.NOT_FINITE)
+    return -np.inf if failed else run.log_likelihood - allowance(run)
 
 
 def in_original_units(fit: MixtureResult, units: Units) -> MixtureResult:

@@ -9,18 +9,19 @@ from typing import Any
 import numpy as np
 
 from optlib import checks
-from optlib.arrays import EPS
 from optlib.result import Result, Status
-from optlib.scalar import edge
-from optlib.scalar.edge import Counted, Failure, Run, Tolerance
-from optlib.scalar.minimum_verdict import certify, enclose, is_pole, lower_end, no_minimizer
-from optlib.scalar.narrowing import SEARCHES, descend
-from optlib.scalar.rooting import follow, or_else, starting_points
+from optlib.scalar import arguments, tolerances
+from optlib.scalar.minimum_verdict import conclude, measure
+from optlib.scalar.narrowing import SEARCHES, descend, downhill
+from optlib.scalar.nearness import Tolerance, around
+from optlib.scalar.open_methods import follow, marches, or_else
 from optlib.scalar.roots import Bracket, slope_bisection
+from optlib.scalar.run import Answer, Counted, Failure, Run
 from optlib.scalar.sawtooth import shubert, uncertainty_intervals
-from optlib.scalar.sections import find_bracket
-from optlib.scalar.slopes import Slope, check_slope, visible_step
+from optlib.scalar.sections import TAU
+from optlib.scalar.slopes import CURVATURE_STEP, Slope, check_slope
 
+GRID = 32  # intervals from which to guess a Lipschitz constant
 METHODS = [*SEARCHES, "shubert", "bisection", "newton", "secant"]
 USED_BY = {
     "x0": ["newton", "secant"],
@@ -57,6 +58,16 @@ def minimize_scalar(
     Success means that f is higher on both sides of x, by more than rounding, so that a local
     minimizer lies between; the message says how closely. The test doesn't depend on the units
     of f. A small step is not enough, nor is a plateau, a pole or the edge of the domain.
+    If f levels off as x runs off to infinity, the status is ``NO_MINIMIZER``, ``x`` is where f
+    stopped changing, and the message says which way it was going.
+
+    A test makes at most 38 calls, usually 0 to 2, and looks no farther from x than twice the size
+    of x, the bracket or the start. So a level stretch wider than that counts as a plateau, whatever
+    lies beyond. A dip of rounding error can pass for a minimizer, though seldom.
+
+    An exception from ``fun`` or a derivative passes through at ``x0``, or if ``fun`` never gives
+    a value. At a point that only a test chose, it means "undefined here". At a point that the
+    method chose, arithmetic and domain errors mean the same, and any other passes through.
 
     Args:
         fun: The function, called as ``fun(x, *args)``. It may be NaN or +inf outside its domain.
@@ -66,7 +77,8 @@ def minimize_scalar(
             only; "shubert", which searches the whole bracket for the global minimum and then
             polishes by Brent's method; or "bisection", "newton" or "secant", which find a root
             of f'. From ``x0`` alone the last two can stop at a maximizer, and say so; given
-            a bracket, bisection takes over if they fail.
+            a bracket, bisection takes over if they fail. If their iterates march downhill
+            without arriving, the walk to a low triple takes over.
         args: Further arguments for ``fun`` and its derivatives.
         xtol: The error allowed in x, in the units of x. The default has no units: 1.5·10⁻⁸
             times |x| or the bracket's width, whichever is less. For a minimizer at zero there
@@ -85,10 +97,10 @@ def minimize_scalar(
         **unknown: Refused, with a suggestion.
 
     Returns:
-        The result. After a failure ``x`` is the lowest point seen. The trace has ``x``, ``f``
-        and ``nfev``; the ends ``a`` and ``b`` from an interval search; the slope ``g`` from
-        "newton" and "secant"; and from "shubert" the bound ``lower`` and, once, the
-        ``intervals`` that can hold a global minimizer.
+        The result. After a failure ``x`` is the lowest point seen before any rounding noise.
+        The trace has ``x``, ``f`` and ``nfev``; the ends ``a`` and ``b`` from an interval search;
+        the slope ``g`` from "newton" and "secant"; and from "shubert" the bound ``lower`` and,
+        once, the ``intervals`` that can hold a global minimizer.
 
     Example:
         >>> round(minimize_scalar(lambda x: (x - 2) ** 2, bracket=(0, 10), method="golden").x, 6)
@@ -98,8 +110,8 @@ def minimize_scalar(
         >>> minimize_scalar(math.exp, bracket=(0, 1)).status.name
         'NO_MINIMIZER'
     """
-    edge.refuse(unknown, minimize_scalar)
-    a, b = edge.interval((0, 1) if bracket is None else bracket)
+    arguments.refuse(unknown, minimize_scalar)
+    a, b = arguments.interval((0, 1) if bracket is None else bracket)
     method = checks.choice(method, "method", METHODS)
     for (name, users), value in zip(
         USED_BY.items(), (x0, x1, fprime, fprime2, lipschitz, ftol), strict=True
@@ -108,21 +120,20 @@ def minimize_scalar(
             raise ValueError(f"Method {method!r} has no use for {name}; try {' or '.join(users)}.")
     if maxiter is None:
         maxiter = 20_000 if method == "shubert" else 500
-    f = Counted(fun, "fun", args, undefined=math.inf)
-    derivatives = edge.optional(fprime, "fprime", args), edge.optional(fprime2, "fprime2", args)
-    run = Run(f, checks.count(maxiter, "maxiter"), *derivatives)
+    run = Run(fun, fprime, fprime2, args, maxiter, undefined=math.inf)
     xtol = None if xtol is None else checks.tolerance(xtol, "xtol")
     if not expand:
         if bracket is None:
             raise ValueError("expand=False needs a bracket to stay inside.")
-        f.limits = a, b
-    start, tol = Bracket(a, a + (b - a) / 2, b), Tolerance(xtol, math.sqrt(EPS), b - a, b - a)
+        run.limits = a, b
+    start = Bracket(a, a + (b - a) / 2, b)
+    tol = Tolerance(xtol, tolerances.MINIMIZER_XTOL, b - a, b - a)
 
     if method in ("newton", "secant"):
-        starts = starting_points(method, (a, b), x0, x1)
-        edge.within(starts, f.limits)
+        starts = arguments.starting_points(method, (a, b), x0, x1, run.limits)
+        run.x0 = None if x0 is None else starts[0]
         if bracket is None and x0 is not None:
-            tol = Tolerance(xtol, math.sqrt(EPS), max(map(abs, starts)))
+            tol = Tolerance(xtol, tolerances.MINIMIZER_XTOL, max(map(abs, starts)))
             search = partial(_stationary, run, method, starts, tol)
         else:
             first = partial(_stationary, run, method, starts, tol)
@@ -138,69 +149,77 @@ def minimize_scalar(
     return run.solve(search, badness=float)
 
 
-def _bisect(run: Run, start: Bracket, tol: Tolerance) -> tuple[float, str]:
+def _bisect(run: Run, start: Bracket, tol: Tolerance) -> Answer:
     """Bisect on the sign of the slope."""
     slope = run.fprime or Slope(run.f, tol.scale)
     try:
         return descend(run, lambda f, a, b, tol: slope_bisection(slope, a, b), start, tol)
     except Failure:
-        check_slope(run.f, run.fprime, start.a + 0.3 * start.width)
+        check_slope(run, run.f, run.fprime, start.b - TAU * start.width, tol)
         raise
 
 
-def _stationary(run: Run, method: str, starts: list[float], tol: Tolerance) -> tuple[float, str]:
+def _stationary(run: Run, method: str, starts: list[float], tol: Tolerance) -> Answer:
     """Find a root of f' by Newton's method or the secant method, and test that it minimizes."""
     f = run.f
     slope = run.fprime or Slope(f, tol.scale)
-    curvature = (run.fprime2 or Slope(slope, tol.scale, 1e-4)) if method == "newton" else None
-
-    def never_rises() -> bool:
-        x = min(run.trace.x.tolist(), key=f)
-        return find_bracket(f, x, x + visible_step(f, x, 1e-4 * abs(x))) is None
-
+    curvature = run.fprime2 or Slope(slope, tol.scale, CURVATURE_STEP)
+    x = None
     try:
-        x, _ = follow(run, slope, curvature, starts, tol, hopeless=never_rises)
+        x, _ = follow(run, slope, curvature if method == "newton" else None, starts, tol)
+        found = measure(run, around(x, tol(x)), tol)
+        if found.lower is not None:  # a maximum, or only noise: look from further away
+            h = max(tolerances.STALL_BLUR * max(tol.scale, abs(x - starts[0])), found.around.width)
+            found = measure(run, around(x, h), tol)
+        ahead = x + math.copysign(tolerances.NEARBY * tol.size(x), x - starts[0])
+        with run.testing():
+            if _march_downhill(run) and f(ahead) < f(x):
+                raise Failure(Status.DIVERGED, "The iterates stopped at a dip of rounding error.")
+        return conclude(found)
     except Failure as failure:
-        if failure.status is Status.NOT_FINITE:
+        if not len(run.trace):  # it never started
             raise
-        check_slope(f, run.fprime, starts[0])
-        check_slope(slope, run.fprime2, starts[0], "fprime2")
-        if never_rises():
-            raise no_minimizer(f) from None
+        check_slope(run, f, run.fprime, starts[0], tol)
+        check_slope(run, slope, run.fprime2, starts[0], tol)
+        if x is not None:
+            check_slope(run, f, run.fprime, x, tol)
+        if failure.status is Status.MAX_ITERATIONS:
+            raise
+        if march := _march_downhill(run):
+            bracket = downhill(f, march[0], march[1] - march[0], tol)
+            x, message = descend(run, SEARCHES["brent"], bracket, tol, keep=True)
+            return x, f"{message} Brent's method took over from iterates that didn't arrive."
+        if x is not None:
+            raise
         x = min(f.seen, key=f)  # at a flat minimizer, f' is lost in rounding first
-        found = enclose(f, Bracket(x - tol(x), x, x + tol(x)), tol.scale or 1.0)
-        stalled = failure.status is not Status.MAX_ITERATIONS
-        if stalled and lower_end(f, found) is None and not is_pole(f, found):
-            return certify(f, found, tol)
+        found = measure(run, around(x, tol(x)), tol)
+        if found.lower is None:
+            return conclude(found)
         raise Failure(failure.status, f"Seeking f'(x) = 0: {failure}") from None
-    found = enclose(f, Bracket(x - tol(x), x, x + tol(x)), tol.scale or 1.0)
-    if lower_end(f, found) is not None:  # a maximum, or only noise: look from further away
-        h = max(1e-4 * max(tol.scale, abs(x - starts[0])), found.width)
-        found = enclose(f, Bracket(x - h, x, x + h), tol.scale)
-    if lower_end(f, found) is None and not is_pole(f, found):
-        return certify(f, found, tol)
-    for point in (starts[0], x):
-        check_slope(f, run.fprime, point)
-    kind = "a maximizer" if max(f(found.a), f(found.b)) < f(x) else "not a minimizer"
-    raise Failure(
-        Status.SADDLE,
-        f"The stationary point x = {x:.9g} is {kind}. Start elsewhere, or use method='brent', "
-        "which only goes downhill.",
-    )
+
+
+def _march_downhill(run: Run) -> list[float] | None:
+    """Return the first iterates that went steadily downhill without slowing, if any did."""
+    iterates = run.trace.x.tolist()
+    for k in range(len(iterates)):
+        points = iterates[k : k + tolerances.MARCH + 1]
+        if marches(points) and all(run.f(v) < run.f(u) for u, v in pairwise(points)):
+            return points
+    return None
 
 
 def _global(
     run: Run, start: Bracket, tol: Tolerance, lipschitz: float | None, ftol: float | None
-) -> tuple[float, str]:
+) -> Answer:
     """Bound the global minimum by the Shubert–Piyavskii method, then polish the best point."""
     f = run.f
-    points = np.linspace(start.a, start.b, 2 if lipschitz else 33).tolist()
+    points = np.linspace(start.a, start.b, 2 if lipschitz else GRID + 1).tolist()
     bound = lipschitz or 2 * _steepest(f, points)
     if not 0 < bound < math.inf:
         return descend(run, SEARCHES["brent"], start, tol)
     for best in shubert(f, points, bound):
         run.record(best.x, lower=best.lower)
-        if best.fun - best.lower <= (ftol or 1e-4 * bound * start.width):
+        if best.fun - best.lower <= (ftol or tolerances.GLOBAL_GAP * bound * start.width):
             break
     points = sorted(f.seen)
     values = [f(x) for x in points]
@@ -210,15 +229,17 @@ def _global(
             "f is NaN or infinite in the bracket, so no Lipschitz constant holds there. Choose "
             "a bracket inside the domain of f, or leave lipschitz out.",
         )
-    if lipschitz and (steepest := _steepest(f, points)) > lipschitz * (1 + 1e-6):
+    if lipschitz and (steepest := _steepest(f, points)) > lipschitz * (
+        1 + tolerances.WRONG_LIPSCHITZ
+    ):
         raise Failure(
             Status.NO_PROGRESS,
             f"lipschitz={lipschitz:g} is too small: f has a slope of {steepest:.6g}. Raise it.",
         )
     run.trace.annotate(intervals=uncertainty_intervals(points, values, bound))
     k = points.index(best.x)
-    around = Bracket(points[max(k - 1, 0)], best.x, points[min(k + 1, len(points) - 1)])
-    x, message = descend(run, SEARCHES["brent"], around, tol, keep=True)
+    triple = Bracket(points[max(k - 1, 0)], best.x, points[min(k + 1, len(points) - 1)])
+    x, message = descend(run, SEARCHES["brent"], triple, tol, keep=True)
     if not lipschitz:
         return x, f"{message} Give lipschitz to be sure that no point in the bracket is lower."
     return x, f"{message} No point in the bracket is lower by over {max(f(x) - best.lower, 0):.1e}."
@@ -227,6 +248,8 @@ def _global(
 def _steepest(f: Counted, points: list[float]) -> float:
     """The largest finite slope between neighbouring points, less what rounding could add."""
     slopes = (
-        (abs(f(b) - f(a)) - 4 * EPS * abs(f(a))) / (b - a) for a, b in pairwise(points) if a < b
+        (abs(f(b) - f(a)) - tolerances.ROUNDING * abs(f(a))) / (b - a)
+        for a, b in pairwise(points)
+        if a < b
     )
     return max(filter(math.isfinite, slopes), default=0.0)

@@ -1,113 +1,143 @@
-"""When a point counts as a minimizer: f rises on both sides of it, by more than rounding."""
+"""Whether x is a minimizer: ``measure`` looks at f near x, and ``decide`` reads the findings."""
 
 import math
+from dataclasses import dataclass
+from enum import Enum
 
-from optlib.arrays import EPS
 from optlib.result import Status
-from optlib.scalar.edge import Counted, Failure, Tolerance
-from optlib.scalar.roots import Bracket, Function
+from optlib.scalar.nearness import Tolerance, level, outward
+from optlib.scalar.roots import Bracket
+from optlib.scalar.run import Answer, Counted, Failure, Run, Verdict
+from optlib.scalar.tolerances import BOWL, CLEAR, NEARBY, REACH, SHALLOW, VAGUE, WIDEN
+
+#: What f does first on one side of x. OUTSIDE is beyond a bracket that the run must not leave.
+Side = Enum("Side", "RISES FALLS LEVEL UNDEFINED OUTSIDE")
 
 
-def level(f: Function, x: float, u: float) -> bool:
-    """Whether f(u) differs from f(x) by no more than rounding can explain."""
-    return abs(f(u) - f(x)) <= 4 * EPS * abs(f(x))
+@dataclass(frozen=True)
+class Findings:
+    """What f looks like near x."""
+
+    around: Bracket  # x, and the points where each side showed what it does
+    sides: tuple[Side, Side]
+    lower: float | None  # one of those points, if f is clearly lower there
+    blurred: bool  # f is level over more than the tolerance
+    constant: bool  # f has had one value at every point within reach
+    shallow: bool  # x is vague, and f has varied only in its last digits
+    unsettled: bool  # f is -inf at x, or rises from x but not as from the bottom of a bowl
 
 
-def enclose(f: Function, bracket: Bracket, scale: float) -> Bracket:
-    """Move each end away from x until f there is clearly higher or lower than f(x), if ever."""
-    a, x, b = bracket
+def decide(found: Findings) -> Verdict:
+    """Return the status and message of the first row that holds."""
+    (a, x, b), sides = found.around, found.sides
+    at = f"x = {x:.9g}"
+    elsewhere = "Start elsewhere, or use method='brent', which only goes downhill."
+    # fmt: off
+    table = [
+        (sides == (Side.FALLS, Side.FALLS), Status.SADDLE,
+         f"The stationary point {at} is a maximizer: f falls on both sides. (SADDLE stands for "
+         f"any stationary point that isn't a minimizer.) {elsewhere}"),
+        (Side.FALLS in sides, Status.SADDLE,
+         f"The stationary point {at} is not a minimizer: f falls on one side. {elsewhere}"),
+        (found.unsettled, Status.NO_MINIMIZER,
+         f"f doesn't settle to a minimum at {at}: this is a pole, a jump, or a dip of rounding "
+         "error where f has levelled off. Choose a bracket that leaves it out."),
+        (found.constant, Status.FLAT,
+         "f has the same value at every point tried. If it isn't constant, rounding hides its "
+         "changes: remove any large constant from f, or search elsewhere."),
+        (Side.OUTSIDE in sides, Status.NO_MINIMIZER,
+         f"f doesn't rise again before the end of the bracket, near {at}, so there is no "
+         "minimizer inside. Widen the bracket, or allow expand=True."),
+        (Side.UNDEFINED in sides, Status.NOT_FINITE,
+         f"f is lowest at the edge of its domain, near {at}, and undefined or infinite beyond. "
+         "That is not an unconstrained minimizer: check f, or change the variable."),
+        (found.shallow, Status.ROUNDING,
+         f"Rounding hides the changes in f between {a:.6g} and {b:.6g}, so no minimizer can be "
+         "placed more closely. Remove any large constant from f."),
+        (Side.LEVEL in sides, Status.NO_MINIMIZER,
+         running_off(1 if sides[1] is Side.LEVEL else -1)),
+        (True, Status.CONVERGED,
+         f"f rises on both sides of x: a local minimizer lies within {max(x - a, b - x):.1e}."
+         + (" Closer in, its values can't be told apart." if found.blurred else "")),
+    ]
+    # fmt: on
+    return next((status, message) for holds, status, message in table if holds)
 
-    def widen(end: float, direction: int) -> float:
-        h = abs(end - x) or max(bracket.width, 4 * EPS * abs(x))
-        end = end if end != x else x + direction * h
-        while level(f, x, end) and h < 1e12 * max(abs(x), scale):
-            h *= 4
-            end = x + direction * h
-        return end
 
-    return Bracket(widen(a, -1), x, widen(b, 1))
-
-
-def lower_end(f: Function, bracket: Bracket) -> float | None:
-    """Return an end of the bracket at which f is clearly lower than at x, if there is one."""
-    end = min(bracket.a, bracket.b, key=f)
-    return end if f(end) < f(bracket.x) and not level(f, bracket.x, end) else None
-
-
-def no_minimizer(f: Counted) -> Failure:
-    """The failure for a function that never turned up again."""
-    if len(set(filter(math.isfinite, f.seen.values()))) == 1 and -math.inf not in f.seen.values():
-        return Failure(
-            Status.FLAT,
-            "f has the same value at every point tried. If it isn't constant, rounding hides "
-            "its changes: remove any large constant from f, or search elsewhere.",
-        )
-    return Failure(
-        Status.NO_MINIMIZER,
-        "f has no minimizer downhill from here: it falls without bound, or levels off and never "
-        "rises again. Check the sign of f, or search elsewhere.",
+def running_off(direction: float) -> str:
+    """The message for a function that never turned up again."""
+    return (
+        f"x is running off to {'+' if direction > 0 else '-'}infinity: f falls without bound that "
+        "way, or stops changing. Use the limit if it makes sense, or check the sign of f."
     )
 
 
-def depth(f: Counted, x: float, reach: float = math.inf) -> float:
-    """How far f(x) lies below the highest finite value seen within ``reach`` of x."""
-    return max(f(u) for u in f.seen if abs(u - x) <= reach and f(u) < math.inf) - f(x)
+def conclude(found: Findings) -> Answer:
+    """End the run as ``decide`` says."""
+    status, message = decide(found)
+    if not status.success:
+        raise Failure(status, message)
+    return found.around.x, message
 
 
-def is_pole(f: Counted, bracket: Bracket) -> bool:
-    """Whether f plunges at x, as -1/|x| and log|x| do at zero, instead of settling.
-
-    Near a minimizer f gains more from 16h to 64h away than from 4h to 16h; near a pole it
-    doesn't. The test is skipped when f hardly varies over the bracket.
-    """
-    a, x, b = bracket
-    if not 1e-5 * depth(f, x) < max(f(a), f(b)) - f(x) < math.inf:
-        return False
-    for h in (bracket.width / 2, -bracket.width / 2):
-        near, middle, far = (f(x + k * h) for k in (4, 16, 64))
-        if math.isfinite(far) and not far - middle > 1.25 * abs(middle - near):
-            return True
-    return False
-
-
-def _ripple(f: Counted, x: float, scale: float) -> bool:
-    """Whether x, far from the start, is only a dip of rounding error in a tail that levels off."""
-    if not abs(x) > 1e3 * scale > 0 or abs(f(1.01 * x) - f(x)) > 1e-5 * depth(f, x):
-        return False
-    return min(f(2 * x), f(16 * x), f(256 * x)) <= f(x)
-
-
-def certify(f: Counted, bracket: Bracket, tol: Tolerance) -> tuple[float, str]:
-    """Judge a bracket from ``enclose`` that has no lower end: return x and why, or fail."""
-    a, x, b = bracket
-    if level(f, x, a) or level(f, x, b) or f(x) == -math.inf:
-        raise no_minimizer(f)
-    if a < f.limits[0] or b > f.limits[1]:
-        raise Failure(
-            Status.NO_MINIMIZER,
-            f"f doesn't rise again before the end of the bracket, near x = {x:.9g}, so there is "
-            "no minimizer inside. Widen the bracket, or allow expand=True.",
+def measure(run: Run, bracket: Bracket, tol: Tolerance) -> Findings:
+    """Look outward from the bracket's ends, with at most ``PROBES`` + 3 calls on each side."""
+    f, x = run.f, bracket.x
+    with run.testing():
+        (a, left), (b, right) = _side(run, bracket, -1, tol), _side(run, bracket, 1, tol)
+        around, error = Bracket(a, x, b), max(x - a, b - x)
+        near = [f(u) for u in f.seen if abs(u - x) <= REACH * tol.size(x)]
+        depth = max(filter(math.isfinite, near), default=math.inf) - f(x)
+        blurred = error > 2 * tol(x)
+        low, high = sorted([f(a) - f(x), f(b) - f(x)])
+        deep_valley = _walls(f, x, tol) > CLEAR * high
+        # A wide, level floor between real steps of f needn't be a bowl. One between flickers must.
+        flat_floor = around != bracket and error > CLEAR * tol(x) and CLEAR * low > depth
+        doubtful = left is right is Side.RISES and not (deep_valley or flat_floor)
+        return Findings(
+            around,
+            (left, right),
+            lower=min(a, b, key=f) if Side.FALLS in (left, right) else None,
+            blurred=blurred,
+            constant=depth == 0,
+            shallow=blurred and error > VAGUE * abs(x) and depth < SHALLOW * abs(f(x)),
+            unsettled=f(x) == -math.inf or (doubtful and not _is_bowl(f, around, tol)),
         )
-    if any(
-        f(end) == math.inf and abs(end - x) > max(abs(x), tol.scale, tol(x)) * 4 for end in (a, b)
-    ):
-        raise no_minimizer(f)  # f stayed level until it overflowed
-    if math.inf in (f(a), f(b)):
-        raise Failure(
-            Status.NOT_FINITE,
-            f"f is lowest at the edge of its domain, near x = {x:.9g}, and NaN or infinite beyond. "
-            "That is not an unconstrained minimizer: check f, or change the variable.",
+
+
+def _side(run: Run, bracket: Bracket, sign: int, tol: Tolerance) -> tuple[float, Side]:
+    """Move one end away from x until f there clearly differs from f(x), or reach runs out."""
+    f, x = run.f, bracket.x
+    end = bracket.b if sign > 0 else bracket.a
+    first = abs(end - x) or max(bracket.width, tol(x))
+    for h in outward(first, REACH * tol.size(x)):
+        u = end if h == abs(end - x) else x + sign * h
+        if not run.limits[0] <= u <= run.limits[1]:
+            return u, Side.OUTSIDE
+        if f(u) == math.inf:  # far away, this is only a level tail that overflows
+            return u, Side.UNDEFINED if h <= max(first, NEARBY * tol.size(x)) else Side.LEVEL
+        if not level(f, x, u):
+            return u, Side.RISES if f(u) > f(x) else Side.FALLS
+    return u, Side.LEVEL
+
+
+def _walls(f: Counted, x: float, tol: Tolerance) -> float:
+    """How much f differs from f(x) at the points already seen a little way off. Makes no call."""
+    near = NEARBY * min(tol.size(x), tol.width)
+    left = max((u for u in f.seen if u < x - near), default=math.nan)
+    right = min((u for u in f.seen if u > x + near), default=math.nan)
+    return min((abs(f(u) - f(x)) for u in (left, right) if f(u) < math.inf), default=0)
+
+
+def _is_bowl(f: Counted, around: Bracket, tol: Tolerance) -> bool:
+    """Whether f gains more and more away from x, as it doesn't at a pole or in noise."""
+    a, x, b = around
+    h = min(around.width / 2, REACH * tol.size(x) / WIDEN**3)
+    for end, step in ((a, -h), (b, h)):
+        near, middle, far = (f(x + step * WIDEN**k) for k in (1, 2, 3))
+        gains = (far > f(end) or end == x + step * WIDEN**3) and far - middle > BOWL * abs(
+            middle - near
         )
-    if _ripple(f, x, tol.scale):
-        raise no_minimizer(f)
-    error = max(x - a, b - x)
-    message = f"f rises on both sides of x: a local minimizer lies within {error:.1e}."
-    if error <= 2 * tol(x):
-        return x, message
-    if error > 1e-3 * abs(x) and depth(f, x, max(error, abs(x), tol.scale)) < 1e6 * EPS * abs(f(x)):
-        raise Failure(
-            Status.ROUNDING,
-            f"Rounding hides the changes in f between {a:.6g} and {b:.6g}, so the minimizer can't "
-            "be placed more closely. Remove any large constant from f.",
-        )
-    return x, f"{message} Closer in, its values can't be told apart."
+        if not gains and math.inf not in (near, middle, far):
+            return False
+    return True

@@ -7,11 +7,16 @@ from itertools import islice
 from typing import TypeAlias
 
 from optlib.result import Status
-from optlib.scalar.edge import Counted, Failure, Run, Tolerance
-from optlib.scalar.minimum_verdict import certify, enclose, is_pole, level, lower_end, no_minimizer
+from optlib.scalar.minimum_verdict import Side, conclude, measure, running_off
+from optlib.scalar.nearness import Tolerance, around, level
 from optlib.scalar.parabolas import brent, parabola_vertex, quadratic_fit
 from optlib.scalar.roots import Bracket, Function
-from optlib.scalar.sections import TAU, dyadic, fibonacci, find_bracket, golden_section
+from optlib.scalar.run import Answer, Failure, Run
+from optlib.scalar.sections import TAU, dyadic, fibonacci, golden_section
+from optlib.scalar.tolerances import BRAKE, LEVELLING, NOISY, NUDGE, RESTARTS, VAGUE, WALK
+
+GRID = 64  # intervals to scan for a dip, where f is level or undefined
+EARLY = 10  # once the interval has shrunk this much towards one end, ask if f falls out of it
 
 Search: TypeAlias = Callable[[Function, float, float, Tolerance], Iterator[Bracket]]
 
@@ -51,45 +56,35 @@ SEARCHES: dict[str, Search] = {
 
 def descend(
     run: Run, search: Search, bracket: Bracket, tol: Tolerance, keep: bool = False
-) -> tuple[float, str]:
-    """Search the interval, then downhill from it, until a point passes the optimality test.
+) -> Answer:
+    """Search the interval, then downhill from it, until there is nowhere better to look.
 
     With ``keep``, the answer is no higher than the bracket's own estimate.
     """
     f = run.f
-    for attempt in range(30):
+    for attempt in range(RESTARTS):
         tol = replace(tol, width=max(tol.width, bracket.width))
         narrowed = _narrow(run, search, bracket, tol)
         x = narrowed.x
         if f(x) == math.inf:
-            bracket = _downhill(f, _scan(f, bracket), bracket.width / 64, tol)
+            bracket = downhill(f, _scan(f, bracket), bracket.width / GRID, tol)
             continue
-        if f(x) == -math.inf:
-            raise no_minimizer(f)
         if x in (bracket.a, bracket.b) and narrowed.width > 2 * tol(x):
-            bracket = _downhill(f, x, narrowed.a - x + narrowed.b - x, tol)
+            bracket = downhill(f, x, narrowed.a - x + narrowed.b - x, tol)
             continue
         if (keep or attempt) and f(bracket.x) < f(x):
             x = bracket.x
-            narrowed = Bracket(x - tol(x), x, x + tol(x))
-        found = enclose(f, narrowed, tol.scale)
-        if (end := lower_end(f, found)) is not None:
-            bracket = _downhill(f, x, end - x, tol)
-        elif level(f, x, found.a) or level(f, x, found.b):  # a plateau: has it hidden a dip?
-            lowest = _scan(f, bracket)
-            if lower_end(f, Bracket(lowest, x, lowest)) is None:
-                return certify(f, found, tol)
-            bracket = _downhill(f, lowest, bracket.width / 64, tol)
-        elif found.width < 64 * tol(x) and is_pole(f, found):
-            if tol.absolute == 0:
-                raise Failure(
-                    Status.NO_MINIMIZER,
-                    f"f plunges or jumps at x = {x:.9g} instead of settling to a minimum, as at "
-                    "a pole. Choose a bracket that leaves this point out.",
-                )
-            bracket, tol = found, replace(tol, absolute=0.0)  # or a narrow valley: look closer
+            narrowed = around(x, tol(x))
+        found = measure(run, narrowed, tol)
+        dip = _scan(f, bracket) if Side.LEVEL in found.sides and not attempt else x
+        if found.lower is not None:
+            bracket = downhill(f, x, found.lower - x, tol)
+        elif f(dip) < f(x) and not level(f, x, dip):  # a plateau hid it
+            bracket = downhill(f, dip, bracket.width / GRID, tol)
+        elif found.unsettled and tol.absolute != 0:  # a pole, or a narrow valley: look closer
+            bracket, tol = found.around, replace(tol, absolute=0.0)
         else:
-            return certify(f, found, tol)
+            return conclude(found)
     raise Failure(
         Status.NO_PROGRESS,
         "Every search ended beside a still lower point. f may be noisy: try a larger xtol.",
@@ -106,28 +101,53 @@ def _narrow(run: Run, search: Search, start: Bracket, tol: Tolerance) -> Bracket
             return bracket
         if a in f.seen and b in f.seen and level(f, x, a) and level(f, x, b):
             return bracket
-        if bracket.width < start.width / 10:
+        if bracket.width < start.width / EARLY:
             for end, other in ((start.a, start.b), (start.b, start.a)):
-                if end in (a, b) and f(end) < f(x) and f(end) < f(end + 1e-6 * (other - end)):
+                if end in (a, b) and f(end) < f(x) and f(end) < f(end + NUDGE * (other - end)):
                     return Bracket(a, end, b)
-    return Bracket(x - tol(x), x, x + tol(x))
+    return around(x, tol(x))
 
 
-def _downhill(f: Counted, x: float, step: float, tol: Tolerance) -> Bracket:
+def downhill(f: Function, x: float, step: float, tol: Tolerance) -> Bracket:
     """Bracket a minimizer downhill from x, with both ends pulled inside the domain of f."""
-    bracket = find_bracket(f, x, x + step)
-    if bracket is None or f(bracket.x) == -math.inf:
-        raise no_minimizer(f)
-    a, x, b = bracket
+    a, x, b = _walk(f, x, x + step, tol)
     while ends := [end for end in (a, b) if f(end) == math.inf and abs(end - x) > tol(x)]:
         c, d = sorted([x, x + (ends[0] - x) / 2])
         a, x, b = (a, c, d) if f(c) < f(d) else (c, d, b)
     return Bracket(a, x, b)
 
 
-def _scan(f: Counted, bracket: Bracket) -> float:
+def _walk(f: Function, a: float, x: float, tol: Tolerance) -> Bracket:
+    """Walk downhill as ``find_bracket`` does, but only for as long as f really falls.
+
+    Far down a tail, many formulas turn to rounding error. So once f seems to near a limit, the
+    walk checks each new value for noise, and doesn't lengthen its steps while the gains collapse.
+    """
+    if f(x) > f(a):
+        a, x = x, a
+    before = steepest = 0.0
+    for _ in range(WALK):
+        if f(x) == -math.inf:
+            break
+        step, gain = x - a, f(a) - f(x)
+        levelling = gain < min(steepest, LEVELLING * abs(f(x))) and abs(step) > VAGUE * tol.size(x)
+        b = x + (step if levelling and gain < BRAKE * before else 2 * step)
+        if levelling and f(b) < math.inf:
+            noise = abs(f(b - NUDGE * step) - f(b))
+            if noise > NOISY * max(gain, abs(f(b) - f(x))):
+                raise Failure(Status.NO_MINIMIZER, running_off(step), x)
+        if level(f, x, b):
+            return Bracket(min(x, b), x + (b - x) / 2, max(x, b))
+        if f(b) > f(x):
+            return Bracket(min(a, b), x, max(a, b))
+        a, x, before = x, b, gain
+        steepest = max(steepest, gain) if gain < math.inf else steepest
+    raise Failure(Status.NO_MINIMIZER, running_off(x - a))
+
+
+def _scan(f: Function, bracket: Bracket) -> float:
     """Return the lowest point of a grid over the interval."""
-    x = min([bracket.x] + [bracket.a + bracket.width * k / 64 for k in range(65)], key=f)
+    x = min([bracket.x] + [bracket.a + bracket.width * k / GRID for k in range(GRID + 1)], key=f)
     if f(x) == math.inf:
         raise Failure(
             Status.NOT_FINITE,

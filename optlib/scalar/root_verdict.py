@@ -1,14 +1,45 @@
-"""When a point counts as a root. Every test compares f with itself, so its units don't matter."""
+"""Whether x is a root: ``measure`` looks at f near x, and ``decide`` reads the findings."""
 
 import math
-from itertools import islice
+from dataclasses import dataclass
 
 from optlib.result import Status
-from optlib.scalar.edge import Failure, Tolerance
-from optlib.scalar.roots import Function, bisection
+from optlib.scalar.nearness import Tolerance, outward
+from optlib.scalar.roots import Bracket, Function
+from optlib.scalar.run import Run, Verdict
+from optlib.scalar.tolerances import FALLS, GROWS, REACH, VAGUE, WIDEN
 
-BLUR = 1e-6  # rounding in f can hide a root over this distance, relative to x
-LARGEST_UNIT = 1e9  # a larger bracket or start is taken for caution, not for the scale of x
+
+@dataclass(frozen=True)
+class Findings:
+    """What f looks like within ``error`` of x."""
+
+    x: float
+    error: float = 0.0
+    zero: bool = False  # f(x) is exactly zero
+    stays_zero: bool = False  # and so is f along one side, as far as a test may look
+    crosses: bool = False  # f changes sign
+    shrinks: bool = False  # |f| shrinks towards x from both sides
+
+
+def decide(found: Findings) -> Verdict:
+    """Return the status and message of the first row that holds."""
+    at, within = f"x = {found.x:.9g}", f"within {found.error:.1e} of x"
+    # fmt: off
+    table = [
+        (found.stays_zero, Status.FLAT,
+         f"f is 0 at {at} and all along one side of it. It may only have underflowed, as "
+         "exp(-x) does, with no root there. Rescale f or start elsewhere."),
+        (found.zero, Status.CONVERGED, "f(x) is exactly zero."),
+        (found.crosses and found.shrinks, Status.CONVERGED, f"f changes sign {within}."),
+        (found.crosses, Status.NOT_SMOOTH,
+         f"f changes sign at {at} without passing through zero: a pole or a jump, not a root. "
+         "Choose a bracket that leaves it out."),
+        (found.shrinks, Status.CONVERGED, f"f reaches zero {within}."),
+        (True, Status.NO_ROOT, f"f neither crosses nor touches zero {within}."),
+    ]
+    # fmt: on
+    return next((status, message) for holds, status, message in table if holds)
 
 
 def opposite(u: float, v: float) -> bool:
@@ -16,77 +47,49 @@ def opposite(u: float, v: float) -> bool:
     return u < 0 < v or v < 0 < u
 
 
-def blur(x: float, tol: Tolerance) -> float:
-    """The distance from x within which the values of f may be only rounding error."""
-    return max(BLUR * min(abs(x), tol.width), 1e-13 * abs(x), 1e-13 * min(tol.scale, LARGEST_UNIT))
+def measure(
+    run: Run, f: Function, around: Bracket, tol: Tolerance, blur: float, dip: float
+) -> Findings:
+    """Look at f over ``around``, and beyond it with at most ``PROBES`` calls on each side.
 
-
-def shrinks(f: Function, a: float, b: float, reach: float) -> bool:
-    """Whether a sign change over [a, b] is a root: |f| grows away from it on both sides.
-
-    Away from a pole |f| falls, and beside a jump it stays level. A further sign change within
-    ``reach`` means that f is down to its rounding error, which counts as a root, unless |f| fell
-    steadily on the way there, as it does between the poles of tan x.
+    Within ``blur`` of x, the values of f may be only rounding error. With no sign change, |f(x)|
+    must be below ``dip`` times its size that close by: from afar, every dip seems to reach zero.
     """
-
-    def grows(end: float, h: float) -> bool:
-        last, falls = f(end), 0
-        while True:
-            h *= 4
-            value = f(end + h)
-            if not (math.isfinite(value) and opposite(value, -f(end))):
-                return math.isfinite(f(end)) and abs(h) <= 16 * reach
-            if abs(value) > 1.5 * abs(f(end)):
-                return True
-            last, falls = value, falls + 1 if abs(value) < abs(last) / 2 else 0
-            if abs(h) > reach or falls == 3:
-                return False
-
-    return grows(a, a - b) and grows(b, b - a)
+    a, x, b = around
+    with run.testing():
+        if f(x) == 0:
+            flat = any(_stays_zero(run, f, x, end, tol) for end in (a, b) if end != x)
+            return Findings(x, zero=True, stays_zero=flat)
+        for end in (a, b):
+            if f(end) == 0 or opposite(f(x), f(end)):
+                shrinks = f(end) == 0 or (_grows(f, x, end, blur) and _grows(f, end, x, blur))
+                return Findings(x, abs(end - x), crosses=True, shrinks=shrinks)
+        sizes = [abs(f(u)) for u in (max(a, x - blur), min(b, x + blur)) if math.isfinite(f(u))]
+        return Findings(x, b - x, shrinks=abs(f(x)) < dip * min(sizes, default=0))
 
 
-def is_root(f: Function, x: float, h: float, tol: Tolerance, dip: float = 0.25) -> bool:
-    """Whether f crosses zero within ``h`` of x, or touches it as at a double root.
+def _stays_zero(run: Run, f: Function, x: float, end: float, tol: Tolerance) -> bool:
+    """Whether f is zero at ``end``, and beyond it wherever it is defined.
 
-    Touching means that |f(x)| is below ``dip`` times its size on both sides. That is judged from
-    close by whatever ``h`` is, since from far enough away every dip seems to reach zero.
+    At an end of the bracket only one side can be seen, so f must leave zero there at once.
     """
-    for side in (x - h, x + h):
-        if f(side) == 0:
-            return True
-        if opposite(f(x), f(side)):
-            return shrinks(f, min(x, side), max(x, side), blur(x, tol))
-    h = min(h, blur(x, tol))
-    sizes = [abs(f(side)) for side in (x - h, x + h) if math.isfinite(f(side))]
-    return bool(sizes) and abs(f(x)) < dip * min(sizes)
+    low, high = run.limits
+    reach = (VAGUE if x in (low, high) else REACH) * tol.size(x)
+    points = [end, *(x + math.copysign(h, end - x) for h in outward(abs(end - x), reach))]
+    inside = [u for point in points if (u := min(max(point, low), high)) != x]
+    return not any(abs(f(u)) > 0 for u in inside) and 0 in map(f, inside)
 
 
-def exact_root(f: Function, x: float, tol: Tolerance) -> tuple[float, str]:
-    """Accept f(x) = 0, unless f stays zero all along one side, as it does after underflow."""
-    reach = 10 * max(abs(x), tol.scale) or 1.0
-    fractions = [1e-7, 1e-4, 1e-2, 0.1, 1]
-    if abs(x) > 1e3 * tol.scale > 0:  # far down a tail, f flickers before it settles at zero
-        fractions = fractions[3:]
-    for h in (-reach, reach):
-        values = (f(x + h * fraction) for fraction in fractions)
-        inward = f(x - 1e-4 * h) if math.isnan(f(x + 1e-7 * h)) else 0  # x is an end of the domain
-        if inward == 0 and not any(abs(value) > 0 for value in values):
-            raise Failure(
-                Status.FLAT,
-                f"f is 0 at x = {x:.6g} and all along one side of it. It may only have "
-                "underflowed, as exp(-x) does, with no root there. Rescale f or start elsewhere.",
-            )
-    return x, "f(x) is exactly zero."
+def _grows(f: Function, x: float, other: float, blur: float) -> bool:
+    """Whether |f| grows from x, away from ``other``. It falls from a pole; by a jump it is level.
 
-
-def blurred_root(f: Function, visited: list[float], tol: Tolerance) -> tuple[float, float] | None:
-    """After a stall, return a root and its error if only rounding was to blame."""
-    x = min(visited, key=lambda u: abs(f(u)))
-    nearby = [u for u in visited if abs(u - x) <= BLUR * tol.scale]
-    probes = [x + k * BLUR * tol.scale for k in (1, -1, 100, -100)]  # a triple root blurs more
-    for u in nearby + probes:
-        if opposite(f(x), f(u)):
-            *_, (a, root, b) = islice(bisection(f, min(x, u), max(x, u)), 64)
-            if f(root) == 0 or shrinks(f, a, b, max(blur(root, tol), BLUR * tol.scale)):
-                return root, abs(u - x)
-    return (x, blur(x, tol)) if is_root(f, x, blur(x, tol), tol, dip=0.01) else None
+    Within ``blur``, a further sign change means that f is down to its rounding error, and the end
+    of the domain that nothing more can be learnt. Both count as growth.
+    """
+    for h in outward(WIDEN * abs(x - other), blur):
+        value = f(x + math.copysign(h, x - other))
+        if not (math.isfinite(value) and opposite(value, -f(x))):
+            return math.isfinite(f(x)) and abs(x - other) <= blur
+        if not FALLS <= value / f(x) <= GROWS:
+            return value / f(x) > GROWS
+    return False

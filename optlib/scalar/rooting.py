@@ -1,21 +1,24 @@
-"""``find_root``: run a root finder, keep it inside the domain, and judge its answer."""
+"""``find_root``: check the call, choose the method, and bisect where there is a bracket."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
-from itertools import chain, islice, pairwise
+from itertools import pairwise
 from typing import Any
 
 from optlib import checks
 from optlib.result import Result, Status
-from optlib.scalar import edge
-from optlib.scalar.edge import Attempt, Counted, Failure, Run, Tolerance
-from optlib.scalar.root_verdict import blur, blurred_root, exact_root, is_root, opposite, shrinks
-from optlib.scalar.roots import Function, bisection, newton, secant
-from optlib.scalar.slopes import Slope, check_slope, visible_step
+from optlib.scalar import arguments
+from optlib.scalar.nearness import Tolerance, around
+from optlib.scalar.open_methods import follow, or_else
+from optlib.scalar.root_verdict import decide, measure, opposite
+from optlib.scalar.roots import Function, bisection
+from optlib.scalar.run import Answer, Failure, Run
+from optlib.scalar.slopes import Slope, check_slope
+from optlib.scalar.tolerances import ROOT_XTOL, TOUCHES_ALONE
 
-PATIENCE = 50  # iterations that Newton or the secant method may take without halving |f|
-MARCH = 10  # iterates that don't slow down, after which it is worth looking far ahead
+GRID = 16  # intervals to search for a sign, if f has none at either end of the bracket
+HALVINGS = 100  # of the way to a point where f has no sign
 
 
 def find_root(
@@ -37,6 +40,14 @@ def find_root(
     shrinks on the way there. A small step is not enough, nor is a pole, a jump or underflow.
     Where rounding in f hides the root, the tolerance widens and the message says how far.
     No test depends on the units of f.
+
+    A test makes at most 34 calls, usually 0 to 4, and 57 more once a method has stalled. It looks
+    no farther from x than twice the size of x, the bracket or the start, or four times the
+    tolerance. An f that is zero that far along one side counts as underflow, even if by design.
+
+    An exception from ``fun`` or ``fprime`` passes through at ``x0``, or if ``fun`` never gives a
+    value. At a point that only a test chose, it means "undefined here". At a point that the
+    method chose, arithmetic and domain errors mean the same, and any other passes through.
 
     Args:
         fun: The function, called as ``fun(x, *args)``. It may be NaN outside its domain.
@@ -65,32 +76,31 @@ def find_root(
         >>> find_root(math.tan, bracket=(1, 2)).success  # a pole, not a root
         False
     """
-    edge.refuse(unknown, find_root)
+    arguments.refuse(unknown, find_root)
     if method is None:
         method = "bisection" if bracket is not None else "secant" if fprime is None else "newton"
     method = checks.choice(method, "method", ["bisection", "newton", "secant"])
-    f = Counted(fun, "fun", args)
-    run = Run(f, checks.count(maxiter, "maxiter"), edge.optional(fprime, "fprime", args))
+    run = Run(fun, fprime, None, args, maxiter, undefined=math.nan)
     xtol = None if xtol is None else checks.tolerance(xtol, "xtol")
     if bracket is not None:
-        f.limits = a, b = edge.interval(bracket)
-        tol = Tolerance(xtol, 1e-12, b - a, b - a)
+        run.limits = a, b = arguments.interval(bracket)
+        tol = Tolerance(xtol, ROOT_XTOL, b - a, b - a)
     if method == "bisection":
         if bracket is None:
             raise ValueError("Bisection needs bracket=(a, b), over which fun changes sign.")
         return run.solve(lambda: _bisect(run, a, b, tol), abs)
 
-    starts = starting_points(method, bracket, x0, x1)
-    edge.within(starts, f.limits)
+    starts = arguments.starting_points(method, bracket, x0, x1, run.limits)
+    run.x0 = None if x0 is None else starts[0]
     if bracket is None:
-        tol = Tolerance(xtol, 1e-12, max(map(abs, starts)))
-    slope = (run.fprime or Slope(f, tol.scale)) if method == "newton" else None
+        tol = Tolerance(xtol, ROOT_XTOL, max(map(abs, starts)))
+    slope = (run.fprime or Slope(run.f, tol.scale)) if method == "newton" else None
 
-    def search() -> tuple[float, str]:
+    def search() -> Answer:
         try:
-            return follow(run, f, slope, starts, tol)
+            return follow(run, run.f, slope, starts, tol)
         except Failure:
-            check_slope(f, run.fprime if slope else None, starts[0])
+            check_slope(run, run.f, run.fprime if slope else None, starts[0], tol)
             raise
 
     if bracket is None:
@@ -98,151 +108,26 @@ def find_root(
     return run.solve(lambda: or_else(search, lambda: _bisect(run, a, b, tol)), abs)
 
 
-def or_else(first: Attempt, rescue: Attempt) -> tuple[float, str]:
-    """Try Newton's method or the secant method, and let bisection take over if it fails."""
-    try:
-        return first()
-    except Failure as failure:
-        if failure.status in (Status.MAX_ITERATIONS, Status.WRONG_GRADIENT):
-            raise
-        x, message = rescue()
-        return x, f"{message} Bisection took over after this: {failure.status.value}."
-
-
-def starting_points(method: str, bracket: Any, x0: Any, x1: Any) -> list[float]:
-    """Check the starts for Newton's method or the secant method, or take them from a bracket."""
-    if x1 is not None and (method != "secant" or x0 is None):
-        raise ValueError("x1 is the secant method's second start: give x0 and method='secant'.")
-    if x0 is None:
-        if bracket is None:
-            raise ValueError(f"Method {method!r} needs a start x0, or bracket=(a, b).")
-        a, b = edge.interval(bracket)
-        return [a, b] if method == "secant" else [a + (b - a) / 2]
-    starts = [edge.point(x0, "x0")] + ([] if x1 is None else [edge.point(x1, "x1")])
-    if len(set(starts)) < len(starts):
-        raise ValueError(f"x0 and x1 must differ, but both are {starts[0]}.")
-    return starts
-
-
-def follow(
-    run: Run,
-    g: Function,
-    slope: Function | None,
-    starts: list[float],
-    tol: Tolerance,
-    hopeless: Callable[[], bool] = lambda: False,
-) -> tuple[float, str]:
-    """Find a root of g by Newton's method, or by the secant method if there is no ``slope``.
-
-    ``hopeless`` is asked once, if the first iterates march off, whether to give up early.
-    """
-    name = "f" if g is run.f else "f'"
-    visited: list[float] = []
-    lost = False
-    for x in _iterates(run, g, slope, starts):
-        run.record(x, **({} if g is run.f else {"g": g(x)}))
-        if g(x) == 0:
-            return exact_root(g, x, tol)
-        if visited and abs(x - visited[-1]) <= tol(x) and is_root(g, x, tol(x), tol):
-            return x, f"{name} reaches zero within {tol(x):.1e} of x."
-        visited.append(x)
-        if x in visited[-2:-1]:
-            break
-        early = len(visited) == MARCH + 2 and _marches(visited[2:]) and hopeless()
-        if lost := early or _lost(g, visited):
-            break
-    if found := blurred_root(g, visited, tol):
-        x, error = found
-        return x, f"{name} reaches zero within {error:.1e} of x, as far as rounding shows."
-    advice = "There may be no root; if there is, start closer, or bracket it and use bisection."
-    if lost:
-        raise Failure(Status.DIVERGED, f"The iterates cycle, wander or run away. {advice}")
-    raise Failure(
-        Status.NO_ROOT,
-        f"The method can't move from x = {x:.6g}, where {name} = {g(x):.6g}: its line is "
-        f"horizontal, or its step is too small or leaves the domain. {advice}",
-    )
-
-
-def _lost(g: Function, visited: list[float]) -> bool:
-    """Whether the iterates cycle, have long failed to halve |g|, or march away without slowing."""
-    if visited.count(visited[-1]) > 2:
-        return True
-    sizes = [abs(g(x)) for x in visited]
-    if len(sizes) > PATIENCE and min(sizes[-PATIENCE:]) > min(sizes[:-PATIENCE]) / 2:
-        return True
-    recent = visited[-2 * PATIENCE :]
-    return len(visited) > len(recent) and abs(recent[-1]) > abs(recent[0]) and _marches(recent)
-
-
-def _marches(points: list[float]) -> bool:
-    """Whether every step between the points is more than half as long as the first."""
-    steps = [abs(v - u) for u, v in pairwise(points)]
-    return min(steps) > steps[0] / 2
-
-
-def _iterates(
-    run: Run, g: Function, slope: Function | None, starts: list[float]
-) -> Iterator[float]:
-    """Yield the textbook iterates, but halve a step that leaves the domain until it doesn't."""
-
-    def inside(x: float) -> bool:
-        finite = math.isfinite(run.f(x)) and math.isfinite(g(x))
-        return finite and (slope is None or g(x) == 0 or math.isfinite(slope(x)))
-
-    def after(previous: float, x: float) -> Iterator[float]:
-        if slope:
-            return islice(newton(g, slope, x), 1, None)
-        return islice(secant(g, previous, x), 2, None)
-
-    x, *others = sorted(starts, key=lambda x: not inside(x))
-    if not inside(x):
-        raise Failure(
-            Status.NOT_FINITE,
-            f"f or its derivative is NaN or infinite at the start, x = {x:.6g}. Start elsewhere.",
-        )
-    yield x
-    if slope:
-        steps = after(x, x)
-    else:
-        if not others:
-            h = visible_step(g, x, 1e-4 * abs(x))
-            others = [x + h if inside(x + h) else x - h]
-        steps = chain(others, after(x, others[0]))
-    while (trial := next(steps, None)) is not None:
-        if not inside(trial):
-            shorter = (x + (trial - x) / 2**k for k in range(1, 200))
-            trial = next(filter(inside, shorter), x)
-            steps = after(x, trial)
-        yield (x := trial)
-
-
-def _bisect(run: Run, a: float, b: float, tol: Tolerance) -> tuple[float, str]:
+def _bisect(run: Run, a: float, b: float, tol: Tolerance) -> Answer:
     """Bisect until the sign change is pinned down and shown to be a root."""
     f = run.f
-    for end, other in ((a, b), (b, a)):
-        if f(end) == 0 and f(end + 1e-3 * (other - end)) != 0:  # not a stretch that underflowed
-            return end, "f(x) is exactly zero."
-    if not opposite(f(a), f(b)):
-        for end in (a, b):  # such as π for sin x, where rounding has the last word on the sign
-            if abs(f(end)) > 0 and is_root(f, end, min(tol(end), blur(end, tol)), tol, dip=0.01):
-                return end, f"f reaches zero within {tol(end):.1e} of x, an end of the bracket."
-    a, b = _sign_change(f, [a, b])
+    for end in sorted((a, b), key=lambda end: f(end) != 0):
+        if f(end) == 0 or not opposite(f(a), f(b)):  # rounding decides the sign of sin π
+            close = around(end, min(tol(end), tol.blur(end)) if f(end) else tol.blur(end))
+            status, message = decide(measure(run, f, close, tol, tol.blur(end), TOUCHES_ALONE))
+            if status.success:
+                return end, message
     finest = replace(tol, absolute=0.0)
-    steps = bisection(f, a, b)
+    steps = bisection(f, *_sign_change(f, [a, b]))
     while True:
-        a, x, b = next(steps)
+        a, x, b = bracket = next(steps)
         run.record(x, a=a, b=b)
-        if f(x) == 0:
-            return exact_root(f, x, tol)
-        if b - a <= 2 * tol(x) and shrinks(f, a, b, blur(x, tol)):
-            return x, f"f changes sign within {(b - a) / 2:.1e} of x."
-        if b - a <= 2 * finest(x):
-            raise Failure(
-                Status.NOT_SMOOTH,
-                f"f changes sign at x = {x:.9g}, from {f(a):.3g} to {f(b):.3g}, without passing "
-                "through zero: a pole or a jump, not a root. Choose a bracket that leaves it out.",
-            )
+        if f(x) == 0 or b - a <= 2 * tol(x):
+            status, message = decide(measure(run, f, bracket, tol, tol.blur(x), dip=0))
+            if status.success:
+                return x, message
+            if b - a <= 2 * finest(x):
+                raise Failure(status, message)
         if math.isnan(f(x)):
             steps = bisection(f, *_sign_change(f, [a, x, b]))
 
@@ -255,10 +140,10 @@ def _sign_change(f: Function, points: list[float]) -> tuple[float, float]:
 
     first, last = points[0], points[-1]
     if not any(map(signed, points)):
-        points = [first + (last - first) * k / 16 for k in range(17)]
+        points = [first + (last - first) * k / GRID for k in range(GRID + 1)]
     for pair in pairwise(points):
         good, other = sorted(pair, key=signed, reverse=True)
-        for _ in range(0 if signed(other) or not signed(good) else 100):
+        for _ in range(0 if signed(other) or not signed(good) else HALVINGS):
             middle = good + (other - good) / 2
             if f(middle) == 0 and f(other) != 0:
                 return middle, middle

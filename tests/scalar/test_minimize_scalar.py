@@ -228,10 +228,10 @@ def test_rounding_ripples_in_a_level_tail_are_not_minimizers(method):
 
 
 @pytest.mark.parametrize("method", ["newton", "secant"])
-def test_a_steady_march_is_cut_short_only_if_nothing_lies_ahead(method):
+def test_a_steady_march_fails_only_if_nothing_lies_ahead(method):
     for f in (np.exp, np.tanh, lambda x: 5 + np.exp(-x)):
         result = minimize_scalar(f, method=method, x0=-0.5)
-        assert result.status is Status.NO_MINIMIZER and result.nit <= 12
+        assert result.status is Status.NO_MINIMIZER
     far = minimize_scalar(lambda x: math.cosh(x - 40), method=method, x0=1)
     assert far.success and far.x == approx(40) and far.nit > 30
 

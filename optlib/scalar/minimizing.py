@@ -239,6 +239,8 @@ def _global(
     run.trace.annotate(intervals=uncertainty_intervals(points, values, bound))
     k = points.index(best.x)
     triple = Bracket(points[max(k - 1, 0)], best.x, points[min(k + 1, len(points) - 1)])
+    if best.x in (start.a, start.b):  # f may go on falling beyond this end
+        triple = downhill(f, best.x, triple.a - best.x + triple.b - best.x, tol)
     x, message = descend(run, SEARCHES["brent"], triple, tol, keep=True)
     if not lipschitz:
         return x, f"{message} Give lipschitz to be sure that no point in the bracket is lower."

@@ -135,9 +135,8 @@ def _is_bowl(f: Counted, around: Bracket, tol: Tolerance) -> bool:
     h = min(around.width / 2, REACH * tol.size(x) / WIDEN**3)
     for end, step in ((a, -h), (b, h)):
         near, middle, far = (f(x + step * WIDEN**k) for k in (1, 2, 3))
-        gains = (far > f(end) or end == x + step * WIDEN**3) and far - middle > BOWL * abs(
-            middle - near
-        )
+        above_end = far > f(end) or end == x + step * WIDEN**3  # unless the end is that far out
+        gains = above_end and far - middle > BOWL * abs(middle - near)
         if not gains and math.inf not in (near, middle, far):
             return False
     return True

@@ -13,7 +13,7 @@ from optlib.scalar.parabolas import brent, parabola_vertex, quadratic_fit
 from optlib.scalar.roots import Bracket, Function
 from optlib.scalar.run import Answer, Failure, Run
 from optlib.scalar.sections import TAU, dyadic, fibonacci, golden_section
-from optlib.scalar.tolerances import BRAKE, LEVELLING, NOISY, NUDGE, RESTARTS, VAGUE, WALK
+from optlib.scalar.tolerances import BRAKE, LEVELLING, NOISY, NUDGE, VAGUE, WALK
 
 GRID = 64  # intervals to scan for a dip, where f is level or undefined
 EARLY = 10  # once the interval has shrunk this much towards one end, ask if f falls out of it
@@ -62,14 +62,14 @@ def descend(
     With ``keep``, the answer is no higher than the bracket's own estimate.
     """
     f = run.f
-    for attempt in range(RESTARTS):
+    for attempt in range(run.maxiter + 1):
         tol = replace(tol, width=max(tol.width, bracket.width))
         narrowed = _narrow(run, search, bracket, tol)
         x = narrowed.x
         if f(x) == math.inf:
             bracket = downhill(f, _scan(f, bracket), bracket.width / GRID, tol)
             continue
-        if x in (bracket.a, bracket.b) and narrowed.width > 2 * tol(x):
+        if x in (narrowed.a, narrowed.b) and narrowed.width > 2 * tol(x):
             bracket = downhill(f, x, narrowed.a - x + narrowed.b - x, tol)
             continue
         if (keep or attempt) and f(bracket.x) < f(x):

@@ -24,7 +24,6 @@ CLEAR = 1000  # a valley this many times deeper than the rise next to x is no po
 BOWL = 1.25  # |x|^p gains WIDEN^p times more with each probe; a pole gains no more than before
 VAGUE = 1e-3  # an x known to fewer than three digits hasn't been located ...
 SHALLOW = 1e6 * EPS  # ... and rounding is to blame if f varies only in its last six digits
-RESTARTS = 30  # searches that may end beside a lower point; a smooth f needs two or three
 
 # When a walk downhill has run off.
 WALK = 70  # steps: doubling, they reach 10²¹ times the first

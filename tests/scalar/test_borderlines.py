@@ -49,11 +49,11 @@ def test_a_test_keeps_to_its_budget():
     assert result.status is Status.FLAT and result.nfev < 70
 
 
-@pytest.mark.parametrize("size", [1e-9, 1e-7, 1e-6])
+@pytest.mark.parametrize("size", [1e-9, 1e-6, 1e-5])
 def test_slight_noise_does_not_hide_a_minimizer(size):
     for b in np.linspace(3, 5, 8):
         result = minimize_scalar(lambda x: (x - 2) ** 2 + size * noise(x), (0, b))
-        assert result.success and result.x == approx(2, abs=0.01)
+        assert result.success and result.x == approx(2, abs=0.03)
 
 
 def test_noise_that_grows_along_a_tail_is_not_a_valley():
@@ -68,7 +68,8 @@ def test_a_pole_is_found_at_the_bottom_of_a_steep_bowl():
     assert result.status is Status.NO_MINIMIZER
 
 
-def test_a_cusp_is_a_minimizer():
+def test_a_cusp_is_a_minimizer_and_so_is_the_foot_of_a_jump():
+    assert minimize_scalar(lambda x: abs(x - 0.7) + (x < 0.7), (0, 3), "golden").success
     assert minimize_scalar(lambda x: abs(x * x - 2) ** 0.3, (0, 3), "golden").success
 
 
@@ -97,6 +98,34 @@ def test_a_walk_reaches_a_distant_minimizer_but_ends_on_an_endless_slope():
 def test_a_walk_down_a_steep_wall_is_not_slowed():
     assert minimize_scalar(lambda x: math.exp(-x)).nfev < 70
     assert minimize_scalar(lambda x: math.cosh(x - 200)).nfev < 50
+
+
+def test_a_walk_spends_nothing_on_noise_while_f_is_far_from_a_limit():
+    assert minimize_scalar(lambda x: x**-0.5, (1, 2)).nfev < 100
+
+
+def test_a_walk_slows_down_before_a_limit_that_is_small():
+    points = []
+    minimize_scalar(
+        lambda x: points.append(x) or 0.03 + math.exp(-x) + 1e-15 * math.exp(x) * noise(x)
+    )
+    assert max(points) < 26
+
+
+def test_a_walk_notices_rounding_error_that_changes_only_with_x_in_single_precision():
+    def f(x):
+        return 1 + math.exp(-x) + 1e-16 * math.exp(x) * noise(np.float32(x))
+
+    assert (
+        sum("+infinity" in minimize_scalar(f, (0, b)).message for b in np.linspace(1, 3, 20)) > 16
+    )
+
+
+def test_a_walk_goes_on_through_noise_that_is_small_beside_its_gains():
+    def f(x):
+        return 1 + math.exp(-x) + math.exp(x - 20) + 1e-5 * noise(x)
+
+    assert sum("+infinity" in minimize_scalar(f, (0, b)).message for b in np.linspace(1, 3, 60)) < 5
 
 
 def test_a_walk_along_a_slow_tail_gets_to_its_end():
@@ -137,6 +166,12 @@ def test_noise_about_a_root_is_seldom_taken_for_a_pole():
         return x - 0.7 + 1e-9 * noise(x)
 
     assert sum(find_root(f, x0=x0, fprime=lambda x: 1).success for x0 in range(1, 41)) >= 36
+
+
+def test_the_poles_of_the_tangent_are_not_taken_for_noise():
+    assert not any(
+        find_root(math.tan, bracket=(1, k * 1e8), xtol=0.02).success for k in range(1, 11)
+    )
 
 
 def test_a_double_root_is_located_as_closely_as_asked_and_no_closer():

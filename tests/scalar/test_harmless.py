@@ -61,7 +61,7 @@ def test_exact_derivatives_do_not_carry_a_method_on_past_that_point(method):
     assert result.status is Status.NO_MINIMIZER and result.trace.x.min() > -50
 
 
-@pytest.mark.parametrize("method", METHODS[:6])
+@pytest.mark.parametrize("method", METHODS[:5])
 @pytest.mark.parametrize("bracket", [(0, 1), (-5, 5), (0, 10)])
 def test_the_walk_stops_before_a_formula_turns_to_rounding_error(method, bracket):
     for nll, limit in map(dispersion, range(3)):

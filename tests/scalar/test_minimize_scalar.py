@@ -253,6 +253,11 @@ def test_a_level_tail_that_overflows_is_not_the_edge_of_a_domain():
     assert result.status is Status.NO_MINIMIZER
 
 
+def test_shubert_walks_on_from_an_end_whatever_the_tolerance():
+    result = minimize_scalar(lambda x: (x + 100) ** 2, (0.1, 5), "shubert", xtol=0.05)
+    assert result.success and result.x == approx(-100, abs=0.05)
+
+
 def test_ends_given_separately_are_blamed_on_the_bracket():
     with pytest.raises(ValueError, match="bracket must be two numbers"):
         minimize_scalar(math.cos, 0, 5)

@@ -117,8 +117,13 @@ def choice(value: Any, name: str, known: Iterable[str]) -> str:
 
 
 def left_domain(error: Exception) -> bool:
-    """Whether ``error`` is the ``math`` module's way of returning NaN or infinity."""
-    wordings = ("math domain error", "expected a positive", "expected a nonnegative")
-    return isinstance(error, ArithmeticError) or (
-        isinstance(error, ValueError) and str(error).startswith(wordings)
+    """Whether ``error`` is how ``math`` or a matrix routine says that there is no finite answer."""
+    wordings = (
+        "math domain error",
+        "expected a positive",
+        "expected a nonnegative",
+        "infs or NaNs",
+    )
+    return isinstance(error, ArithmeticError | np.linalg.LinAlgError) or (
+        isinstance(error, ValueError) and any(words in str(error) for words in wordings)
     )

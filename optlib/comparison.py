@@ -30,8 +30,8 @@ __all__ = ["cost_ratio", "cost_to_solve", "gap_history", "mgh_cases", "performan
 Solver: TypeAlias = Callable[[Callable[[Vector], tuple[float, Vector]], Problem], Any]
 
 
-class _Stop(Exception):
-    """The target is reached, or the budget spent."""
+class _Stop(BaseException):
+    """The target is reached, or the budget spent. No solver may take it for an error in f."""
 
 
 def mgh_cases(factors: Sequence[float] = (1, 10, 100)) -> list[Problem]:

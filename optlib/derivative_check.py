@@ -15,10 +15,17 @@ from optlib.objective import Objective, Point
 __all__ = ["DerivativeCheck", "check_derivatives"]
 
 RUNGS = (0, 1, -1, 2, -2, 3, -3, 4, 5, 6, 7, 8)  # powers of GROWTH that multiply the usual step
+NEAR_RUNGS = RUNGS[:6]  # those that stay within a fifth of the size of x
 
 
 def measured_instead(
-    func: Callable[[Vector], float], x: Vector, value: float, v: Vector, claim: float, rtol: float
+    func: Callable[[Vector], float],
+    x: Vector,
+    value: float,
+    v: Vector,
+    claim: float,
+    rtol: float,
+    rungs: tuple[int, ...] = RUNGS,
 ) -> float | None:
     """The derivative of ``func`` along v, if differences clearly refute ``claim``; else None.
 
@@ -26,7 +33,7 @@ def measured_instead(
     """
     estimates: dict[float, float] = {}
     refutations = []  # whether the estimate is rough, and its value
-    for rung in RUNGS:
+    for rung in rungs:
         h = GROWTH**rung
         ahead, behind = func(x + h * v) - value, value - func(x - h * v)
         estimate = (ahead + behind) / (2 * h)
@@ -43,27 +50,28 @@ def measured_instead(
         spread = min((abs(estimate - other) for other in estimates.values()), default=math.inf)
         if beyond_doubt and not fading and spread <= 0.01 * gap:
             refutations.append((spread > 0.01 * abs(estimate), estimate))
-        if ahead == behind == 0 and abs(claim) * h > 1e-3 * abs(value) and rung == RUNGS[-1]:
+        if ahead == behind == 0 and abs(claim) * h > 1e-3 * abs(value) and rung == rungs[-1]:
             refutations.append((True, 0.0))  # func doesn't change at all
         estimates[h] = estimate
     return min(refutations, key=lambda found: found[0])[1] if refutations else None
 
 
-def gradient_is_wrong(point: Point) -> bool:
+def gradient_is_wrong(point: Point, steps: Vector | None = None) -> bool:
     """Whether the caller's gradient is off by 1% or more, along an axis or a random direction."""
     objective, x = point.objective, point.x
     if not objective.exact_gradient:
         return False
-    steps = objective.steps(x)
+    steps = objective.steps(x) if steps is None else steps
     if x.size <= 10:
         directions = list(np.diag(steps))
     else:
         signs = np.random.default_rng(0).choice([-1.0, 1.0], x.size)
         directions = [signs * steps, np.sign(point.g) * steps]
-    return any(
-        measured_instead(objective.value, x, point.f, v, float(point.g @ v), 0.01) is not None
+    found = (
+        measured_instead(objective.value, x, point.f, v, float(point.g @ v), 0.01, NEAR_RUNGS)
         for v in directions
     )
+    return any(slope is not None for slope in found)
 
 
 @dataclass(frozen=True)

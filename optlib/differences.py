@@ -66,7 +66,14 @@ def size_floor(x: Vector) -> Vector:
     return np.where(np.abs(x) > 1e-100, np.minimum(np.abs(x), 1.0), 1.0)
 
 
-def _partial(func: Callable[[Vector], Any], x: Vector, i: int, h: float, value: Any) -> Any:
+def longest_steps(x: Vector) -> Vector:
+    """No difference looks farther from x than this: far off, a model may be slow or senseless."""
+    return np.maximum(np.abs(x), 1.0) / 2
+
+
+def _partial(
+    func: Callable[[Vector], Any], x: Vector, i: int, h: float, value: Any, longest: float
+) -> Any:
     """∂func/∂x_i by a central difference, lengthening h until the change outweighs rounding."""
     rounding = 1e4 * EPS * np.abs(value)
     slope = None
@@ -79,9 +86,9 @@ def _partial(func: Callable[[Vector], Any], x: Vector, i: int, h: float, value: 
             if slope is not None and change.max() > np.abs(value).max() and lopsided:
                 break  # from nothing to everything in one step: a wall, not a slope
             slope = (ahead + behind) / (2 * h)
-            if (change > rounding).any():
+            if (change > rounding).any() or 2 * h > longest:
                 break
-            h = longer(h, rung)
+            h = min(longer(h, rung), longest)
         elif slope is not None:
             break
         elif h > 1e-3 * abs(x[i]) > 0:  # the edge of a domain is usually at zero
@@ -92,7 +99,12 @@ def _partial(func: Callable[[Vector], Any], x: Vector, i: int, h: float, value: 
 
 
 def jacobian(
-    func: Callable[[Vector], Any], x: Any, steps: Vector | None = None, value: Any = None
+    func: Callable[[Vector], Any],
+    x: Any,
+    steps: Vector | None = None,
+    value: Any = None,
+    *,
+    local: bool = False,
 ) -> Matrix:
     """The gradient of a scalar function, or the Jacobian of a vector one, in any units.
 
@@ -101,6 +113,7 @@ def jacobian(
         x: Where to differentiate.
         steps: The first step to try for each variable; by default in proportion to it.
         value: ``func(x)``, if it is known.
+        local: Whether to keep each step within half of max(|x_i|, 1), even if it shows no change.
 
     >>> jacobian(lambda x: (x[0] / 1e-9) ** 2, [1e-9]).round(-3)
     array([2.e+09])
@@ -110,14 +123,15 @@ def jacobian(
         steps = CENTRAL_STEP * np.maximum(np.abs(x), size_floor(x))
     if value is None:
         value = func(x.copy())
-    return np.array([_partial(func, x, i, h, value) for i, h in enumerate(steps)]).T
+    longest = longest_steps(x) if local else np.full(x.size, np.inf)
+    return np.array([_partial(func, x, i, h, value, longest[i]) for i, h in enumerate(steps)]).T
 
 
 def second_differences(
     f: Callable[[Vector], float], x: Vector, steps: Vector, value: float
 ) -> Matrix:
     """The Hessian from n² + n values of f, lengthening any step whose effect is lost."""
-    h, bends = steps.copy(), np.zeros(x.size)
+    h, bends, longest = steps.copy(), np.zeros(x.size), longest_steps(x)
     for i in range(x.size):
         trial = h[i]
         for rung in range(RUNGS):
@@ -126,9 +140,9 @@ def second_differences(
             if not np.isfinite(bend):
                 break
             h[i], bends[i] = trial, bend
-            if abs(bend) > 1e4 * EPS * abs(value):
+            if abs(bend) > 1e4 * EPS * abs(value) or 2 * trial > longest[i]:
                 break
-            trial = longer(trial, rung)
+            trial = min(longer(trial, rung), longest[i])
     table = np.diag(bends)
     for i in range(x.size):
         for j in range(i):

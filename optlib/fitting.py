@@ -10,7 +10,7 @@ from scipy.linalg import solve_triangular
 from optlib import checks, differences
 from optlib.arrays import Matrix, Vector
 from optlib.drivers import trust_region_steps
-from optlib.edge.run import OPTION_NAMES, Options, Run
+from optlib.drivers.run import OPTION_NAMES, Options, Run
 from optlib.objective import UNDEFINED, Objective, Point, Stalled
 from optlib.result import Result
 from optlib.trustregion import Model, Region
@@ -47,7 +47,7 @@ class SumOfSquares(Objective):
         if self._J[0] is not None and np.array_equal(x, self._J[0]):
             return self._J[1]
         if self.jac is None:
-            J = differences.jacobian(self.residual, x, self.steps(x), self.residual(x))
+            J = differences.jacobian(self.residual, x, self.steps(x), self.residual(x), local=True)
         else:
             self.njev += 1
             J = self.call(self.jac, x)
@@ -65,6 +65,8 @@ class SumOfSquares(Objective):
         return 0.5 * float(r @ r), None
 
     def gradient(self, point: Point) -> Vector:
+        if point.f == math.inf:
+            return np.full(self.n, math.nan)
         r = self.residual(point.caller_x)
         return self.jacobian(point.caller_x).T @ r
 

@@ -6,8 +6,8 @@ from functools import cache
 from typing import Any
 
 from optlib import checks
-from optlib.edge.memory import require_memory
-from optlib.edge.run import OPTION_NAMES, Options, Run
+from optlib.drivers.run import OPTION_NAMES, Options, Run
+from optlib.memory import require_memory
 from optlib.methods import METHODS
 from optlib.objective import Objective
 from optlib.result import Result

@@ -12,16 +12,17 @@ from optlib import directions, linesearch, trustregion, updates
 from optlib.directions.quasi_newton import RestartedQuasiNewton
 from optlib.drivers import descent_steps, trust_region_steps
 from optlib.drivers.line_search import FirstStep
-from optlib.edge.run import Method
+from optlib.drivers.run import Method
 from optlib.linesearch import blended_step, guarded_wolfe, natural_step, unit_step
 from optlib.linesearch.conditions import check_wolfe
+from optlib.linesearch.first_step import modest_step
 from optlib.objective import Objective
 
 
 def _searching(direction: directions.Direction, first: FirstStep, c1: float, c2: float) -> Method:
     check_wolfe(c1, c2)
     search = partial(guarded_wolfe, c1=c1, c2=c2)
-    return lambda point: descent_steps(point, direction, search, first)
+    return lambda point: descent_steps(point, direction, search, partial(modest_step, first))
 
 
 def _trusting(region: trustregion.Region, model: trustregion.Model) -> Method:

@@ -6,7 +6,8 @@ only a `Point`, whose ``f`` is a float that is +inf outside the domain.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ __all__ = ["Objective", "Point", "Stalled"]
 
 FLOAT = np.dtype(float)
 UNDEFINED = object()  # what a call returns if it raised an error outside its domain
+AT_EDGE = " f is not finite at some trial points; its lowest value may be on that edge."
 
 
 class Stalled(Exception):
@@ -64,9 +66,27 @@ class Objective:
         self.nfev = self.njev = self.nhev = 0
         self.maxfev = math.inf
         self.best: Point | None = None  # the lowest finite value so far
-        self.met_edge = self.met_minus_infinity = False
+        self.met_minus_infinity = False
+        self.trouble = ""  # a sentence on where f could not be evaluated, if anywhere
         self.last_not_finite = math.nan
-        self.longest_steps: Vector | float = math.inf  # lowered if f has narrow features
+        self.stretch: Vector | float = 1.0  # of difference steps: more for noise, less for detail
+        self._forgiving = False
+
+    @contextmanager
+    def forgiving(self) -> Iterator[None]:
+        """Within this, any error counts as NaN: for points that no method asked to visit."""
+        self._forgiving = True
+        try:
+            yield
+        finally:
+            self._forgiving = False
+
+    def forgives(self, error: Exception) -> bool:
+        """Whether to carry on after ``error``, as if the caller's code had returned NaN."""
+        if not self._forgiving or isinstance(error, BudgetSpent):
+            return False
+        self.trouble = f" Near x, your function raised {error!r}."
+        return True
 
     def call(self, func: Callable[..., Any], x: Vector, *more: Vector) -> Any:
         """Call the caller's code on a copy of x."""
@@ -103,7 +123,7 @@ class Objective:
 
     def steps(self, x: Vector, relative: float = differences.CENTRAL_STEP) -> Vector:
         """Difference steps in proportion to the size of each variable."""
-        return np.minimum(relative * np.maximum(np.abs(x), self.floor), self.longest_steps)
+        return relative * np.maximum(np.abs(x), self.floor) * self.stretch
 
     def find_tiny_units(self) -> None:
         """Where x0 is zero and f overflows a difference step away, assume a smaller unit."""
@@ -122,7 +142,7 @@ class Objective:
             return self._vector(self.call(self.jac, x), "The gradient from jac")
         if point.f == math.inf:
             return np.full(self.n, math.nan)
-        return differences.jacobian(self.value, x, self.steps(x), point.f)
+        return differences.jacobian(self.value, x, self.steps(x), point.f, local=True)
 
     def hessian(self, point: "Point") -> Any:
         """The Hessian at a point in the caller's units: dense, unless ``hess`` is sparse."""
@@ -142,7 +162,8 @@ class Objective:
             return np.array([self.hessian_product(point, e) for e in np.eye(n)])
         if self.jac is None:
             return differences.second_differences(self.value, x, self.steps(x, EPS**0.25), point.f)
-        return differences.jacobian(lambda z: Point(self, z).g, x, self.steps(x), point.g)
+        steps = self.steps(x)
+        return differences.jacobian(lambda z: Point(self, z).g, x, steps, point.g, local=True)
 
     def hessian_product(self, point: "Point", v: Vector) -> Vector:
         """∇²f v at a point in the caller's units, from ``hessp`` or a difference of gradients."""
@@ -159,6 +180,8 @@ class Objective:
             if not norm(change) < 1e3 * noise * point.gnorm:
                 break
             h *= differences.GROWTH
+            if (np.abs(h * v) > differences.longest_steps(point.x)).any():
+                break
         return product
 
     def _vector(self, value: Any, name: str) -> Vector:
@@ -210,14 +233,18 @@ class Point:
     def f(self) -> float:
         """The value: finite, or +inf outside the domain."""
         if self._f is None:
-            objective = self.objective
-            f, g = (
-                objective.evaluate(self.caller_x) if norm(self.x) < math.inf else (math.nan, None)
-            )
+            objective, f, g = self.objective, math.nan, None
+            try:
+                if norm(self.x) < math.inf:
+                    f, g = objective.evaluate(self.caller_x)
+            except Exception as error:
+                if not objective.forgives(error):
+                    raise
             if g is not None:
                 self._g = g if self.scale is None else self.scale * g
             if not math.isfinite(f):
-                objective.met_edge, objective.last_not_finite = True, f
+                objective.last_not_finite = f
+                objective.trouble = objective.trouble or AT_EDGE
                 objective.met_minus_infinity |= f == -math.inf
                 f = math.inf
             elif objective.best is None or f < objective.best.f:
@@ -231,7 +258,12 @@ class Point:
         if self._g is None and self.objective.jac is True:
             _ = self.f
         if self._g is None:
-            g = self.objective.gradient(self)
+            try:
+                g = self.objective.gradient(self)
+            except Exception as error:
+                if not self.objective.forgives(error):
+                    raise
+                g = np.full(self.x.size, math.nan)
             self._g = g if self.scale is None else self.scale * g
         return self._g
 

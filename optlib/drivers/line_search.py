@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 from optlib import checks
 from optlib.arrays import Vector
 from optlib.directions import Direction
-from optlib.edge.run import Steps, solve
+from optlib.drivers.run import Steps, solve
 from optlib.linalg import norm
 from optlib.linesearch import LastStep, Line, strong_wolfe, unit_step
 from optlib.objective import Point

@@ -8,7 +8,7 @@ import numpy as np
 
 from optlib import checks
 from optlib.arrays import EPS, Vector
-from optlib.edge.run import Steps, solve
+from optlib.drivers.run import Steps, solve
 from optlib.objective import Point, Stalled
 from optlib.result import Result
 from optlib.trustregion import HessianModel, Model, Region

@@ -7,11 +7,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cbook import normalize_kwargs
 from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from optlib.checks import left_domain
 from optlib.figures.style import COLOURS
+from optlib.plotting import log_curve
 
 __all__ = ["arrow", "contours", "ellipse", "legend", "log_plot", "path", "point"]
 
@@ -162,14 +162,7 @@ def log_plot(ax: Axes, values: ArrayLike, **style: Any) -> None:
     >>> ax.get_yscale()
     'log'
     """
-    heights = np.asarray(values, dtype=float)
-    if ax.get_yscale() != "log":
-        ax.set_yscale("log")
-    marker = "o" if heights.size <= 60 else ""
-    ax.plot(np.where(heights > 0, heights, np.nan), **_line(style, marker=marker, markersize=3.5))
-    if ax.get_xscale() == "linear":
-        ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
-    ax.set_xlabel(ax.get_xlabel() or "iteration $k$")
+    log_curve(ax, values, **style)
 
 
 def legend(ax: Axes, columns: int = 2, **style: Any) -> None:

@@ -4,10 +4,15 @@ A rule is a function of the new line and the previous step, which is None at the
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
+
+import numpy as np
 
 from optlib.linalg import norm
 from optlib.linesearch.line import Line
+
+MODEST = 10.0  # a variable may always grow by this much: e¹⁰ is still an ordinary number
 
 
 class LastStep(NamedTuple):
@@ -77,3 +82,21 @@ def blended_step(phi: Line, last: LastStep | None) -> float:
     if last is None or not phi.slope0 < 0 < last.decrease:
         return natural_step(phi, last)
     return math.sqrt(last.alpha) * math.sqrt(2.02 * last.decrease / -phi.slope0)
+
+
+def modest_step(
+    rule: Callable[[Line, LastStep | None], float], phi: Line, last: LastStep | None
+) -> float:
+    """``rule``, cut short so that no variable both doubles and grows by more than 10.
+
+    Far away a model may be slow or meaningless. The search goes on there if f keeps falling fast.
+
+    >>> modest_step(unit_step, Line.along(lambda x: -x[0], [20.0], [80.0]), None)
+    0.25
+    """
+    alpha, scale = rule(phi, last), phi.origin.scale
+    x, p = phi.origin.caller_x, phi.p if scale is None else scale * phi.p
+    if not alpha * norm(p) > MODEST:
+        return alpha
+    room = np.abs(x) + np.maximum(np.abs(x), MODEST) - np.sign(p) * x
+    return min(alpha, 1 / float(np.max(np.abs(p) / room)))

@@ -1,4 +1,4 @@
-"""The edge of a run: it draws steps from a driver until something ends it."""
+"""A run: it draws steps from a driver until something ends it."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -8,12 +8,17 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from optlib import checks
-from optlib.edge import scaling
-from optlib.edge.judge import Finished, Judge
-from optlib.edge.record import Recorder
-from optlib.edge.watch import Watch
+from optlib.derivative_check import gradient_is_wrong
+from optlib.drivers.record import Recorder
 from optlib.objective import BudgetSpent, Objective, Point, Stalled
-from optlib.result import Result, Status
+from optlib.result import Result
+from optlib.termination import endings
+from optlib.termination.decide import Action, decide
+from optlib.termination.endings import Ending
+from optlib.termination.measure import measure
+from optlib.termination.recover import first_scale, recover
+from optlib.termination.tolerances import MOST_RESTARTS, OVERDUE
+from optlib.termination.watch import Watch
 
 Steps: TypeAlias = Iterator[tuple[Point, dict[str, Any]]]
 Method: TypeAlias = Callable[[Point], Steps]
@@ -54,84 +59,113 @@ def solve(method: Method, fun: Callable[..., Any], x0: Any, **options: Any) -> R
     return Run(Objective(fun, x0, **derivatives), Options(**options)).complete(method)
 
 
+class Finished(Exception):
+    """The run is over. The argument is its `Ending`."""
+
+
 class Run:
     """One run of a method on an objective."""
 
     def __init__(self, objective: Objective, options: Options) -> None:
         self.objective, self.options = objective, options
         self.recorder = Recorder(objective.n, options.trace, options.callback, options.progress)
-        self.judge = Judge(options.gtol, options.recover)
         self.maxiter = (
             max(10_000, 200 * objective.n) if options.maxiter is None else options.maxiter
         )
         objective.maxfev = options.maxfev or math.inf
         self.point, self.nit = objective.start, 0
+        self.restarts_left = MOST_RESTARTS if options.recover else 0
 
     def complete(self, method: Method) -> Result:
-        """Run ``method``, starting it again whenever the judge finds a better place or scale."""
+        """Run ``method``, starting it again whenever a review finds a better place or scale."""
         with np.errstate(all="ignore"):  # trial points may overflow or leave the domain
             try:
                 self._begin()
                 while True:
                     self._restart_at(self._follow(method(self.point)))
             except Finished as finished:
-                return self._result(finished)
+                return self._result(*finished.args)
             except BudgetSpent:
-                return self._result(Finished(Status.MAX_EVALUATIONS, self.options.maxfev))
+                return self._result(endings.MAX_EVALUATIONS.about(self.options.maxfev))
+            except Exception as error:
+                if (best := self.objective.best) is not None:
+                    error.add_note(f"The best point so far: f = {best.f!r} at {best.caller_x!r}.")
+                raise
 
     def _begin(self) -> None:
         start = self.point
         if start.f == math.inf:
-            raise Finished(Status.NOT_FINITE, "The function's value at x0")
+            raise Finished(endings.NOT_FINITE.about("The function's value at x0"))
         if not (self.objective.exact_gradient or np.isfinite(start.g).all()):
             self.objective.find_tiny_units()
         if not np.isfinite(start.g).all():
-            raise Finished(Status.NOT_FINITE, "The gradient at x0")
+            raise Finished(endings.NOT_FINITE.about("The gradient at x0"))
         self.recorder.iterate(start)
         if self.options.recover:
-            self.point = start.rescaled(scaling.from_start(start))
-        self.watch = Watch(self.point, small_steps=self.options.gtol is None)
+            self.point = start.rescaled(first_scale(start))
+        self.watch = Watch(self.point, self.options.gtol)
 
     def _follow(self, steps: Steps) -> Point:
         """Take steps until the run is finished, or return the point to restart from."""
-        alarm, stall = self.judge.polishing, None
+        watch = self.watch
         while True:
-            point = self.point
-            if point.gnorm == 0:
-                stall = "the gradient is zero"
-            if alarm or stall or self.judge.gtol_met(point):
-                if restart := self.judge.review(point, stall, self.watch.level):
-                    return restart
-                self.watch.relax(point, self.nit)
+            if watch.review_is_due(self.point) and (restart := self._review()):
+                return restart
             self._require_budget()
             try:
                 new, notes = next(steps)
-                if not (new.f < math.inf and new.gnorm < math.inf):
-                    raise Finished(Status.DIVERGED, "a step went where f or g is not finite")
             except Stalled as error:
-                stall = str(error)
+                watch.stall = str(error)
+                continue
             except (np.linalg.LinAlgError, ArithmeticError) as error:
-                stall = f"the step could not be computed ({error})"
+                watch.stall = f"the step could not be computed ({error})"
+                continue
+            if not (new.f < math.inf and new.gnorm < math.inf):
+                raise Finished(endings.OVERFLOWED)
+            if self.restarts_left and watch.creeping and watch.leaps_into_noise(self.point, new):
+                watch.stall, self.objective.best = "noise in f misleads it", self.point
             else:
                 self._advance(new, notes)
-                alarm = new is not point and self.watch.alarmed(point, new, self.nit)
+
+    def _review(self) -> Point | None:
+        """Measure, decide and perhaps recover. No error that f raises here can lose the fit."""
+        with self.objective.forgiving():
+            try:
+                found, model = measure(self.point, self.watch)
+            except Stalled:
+                raise Finished(endings.NOT_FINITE.about("The Hessian")) from None
+            decision = decide(found, self.options.gtol, may_recover=self.restarts_left > 0)
+            if isinstance(decision, Ending):
+                x = np.array2string(model.point.x, precision=6, suppress_small=True, threshold=6)
+                more = {"x": x, "gtol": self.options.gtol, "trouble": self.objective.trouble}
+                raise Finished(decision.about(**vars(found), **more))
+            self.watch.reviewed(model)
+            if decision is Action.GO_ON:
+                return None
+            self.restarts_left -= found.way_out is not None
+            return recover(self.point, found.way_out, model)
 
     def _require_budget(self) -> None:
         if self.nit >= self.maxiter:
-            if self.nit >= 20:  # a shorter run is a look at the first steps, not a struggle
-                self.judge.check_gradient(None, self.objective.start)
-            raise Finished(Status.MAX_ITERATIONS, self.maxiter)
+            with (
+                self.objective.forgiving()
+            ):  # a short run is a look at the first steps, no struggle
+                wrong = self.nit >= OVERDUE and gradient_is_wrong(self.objective.start)
+            raise Finished(
+                endings.WRONG_GRADIENT if wrong else endings.MAX_ITERATIONS.about(self.nit)
+            )
 
     def _advance(self, new: Point, notes: dict[str, Any]) -> None:
         old, self.point = self.point, new
         self.nit += 1
+        self.watch.step(old, new)
         self.recorder.step(old, notes)
         self.recorder.iterate(new)
         if self.recorder.callback_stops(new):
-            raise Finished(Status.CALLBACK)
+            raise Finished(endings.CALLBACK)
         for rule in self.options.stop if new is not old else ():
             if rule(old.rescaled(None), new.rescaled(None)):
-                raise Finished(Status.STOPPING_RULE, getattr(rule, "__name__", rule))
+                raise Finished(endings.STOPPING_RULE.about(getattr(rule, "__name__", rule)))
 
     def _restart_at(self, target: Point) -> None:
         self.point = self.point.rescaled(target.scale)
@@ -140,14 +174,13 @@ class Run:
         else:
             self._require_budget()
             self._advance(target, {"p": target.x - self.point.x, "recovery": True})
-        self.watch.relax(target, self.nit)
 
-    def _result(self, finished: Finished) -> Result:
+    def _result(self, end: Ending) -> Result:
         objective, trace = self.objective, self.recorder.trace
-        answer = self.point if finished.status.success else objective.best or self.point
-        answer = answer.rescaled(None)
+        answer = (objective.best if end.at_lowest and objective.best else self.point).rescaled(None)
         try:
-            jac = answer.g.copy() if answer.f < math.inf else None
+            with objective.forgiving():
+                jac = answer.g.copy() if answer.f < math.inf else None
         except BudgetSpent:
             jac = None
         fun = answer.f if answer.f < math.inf else objective.last_not_finite
@@ -156,4 +189,4 @@ class Run:
         elif self.options.progress:
             self.recorder.report(end="\n")
         counts = self.nit, objective.nfev, objective.njev, objective.nhev
-        return Result(answer.x.copy(), fun, finished.status, finished.message, jac, *counts, trace)
+        return Result(answer.x.copy(), fun, end.status, end.message, jac, *counts, trace)

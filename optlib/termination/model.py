@@ -1,0 +1,69 @@
+"""The Newton step, which turns a gradient into a distance: small is then small in any units."""
+
+import math
+from itertools import islice
+
+import numpy as np
+
+from optlib.arrays import EPS, Matrix, Vector
+from optlib.linalg import Operator, norm
+from optlib.linear_cg import cg_steps
+from optlib.objective import Point
+from optlib.termination import tolerances as tol
+from optlib.termination.curvature import Curvature
+from optlib.termination.sizes import Sizes
+
+
+class Model:
+    """What the gradient and the curvature say about a point, in the caller's units.
+
+    ``step`` is the Newton step within the directions of clearly positive curvature. The others are
+    ``soft``, worst first, and only values of f can judge them.
+    """
+
+    def __init__(
+        self, point: Point, curvature: Curvature, noise: float, zero: Point | None, products: int
+    ) -> None:
+        self.point, self.curvature, self.zero = point, curvature, zero
+        self.size = size = Sizes(point, curvature.diagonal, zero)
+        self.noise = max(noise, tol.ROUNDING * (abs(point.f) + EPS * float(size.effect.sum())))
+        self.g, self.g_error = point.g, np.zeros(point.x.size)
+        if curvature.slopes is not None and curvature.steps is not None:
+            self.g_error += self.noise / curvature.steps  # the method's steps may have been worse
+            refuted = np.nan_to_num(abs(curvature.slopes - point.g), posinf=0) > self.g_error
+            self.g = np.where(refuted, curvature.slopes, point.g)
+        B = curvature.B
+        self.dense = not isinstance(B, Operator)
+        self.step, self.soft = (
+            self.by_cg(self.g, products) if isinstance(B, Operator) else self._by_eigenvalues(B)
+        )
+        blur = np.where(curvature.diagonal > 0, self.g_error / curvature.diagonal, 0.0)
+        self.distance = size.length(np.abs(self.step) + blur)
+        self.promise = abs(float(self.g @ self.step)) / 2
+        # How many times too far from the minimizer the point seems to be.
+        self.excess = max(
+            self.distance / tol.X_TOL, (self.promise / tol.F_TOL / (size.f or 1)) ** 0.5
+        )
+
+    def _by_eigenvalues(self, B: Matrix) -> tuple[Vector, list[Vector]]:
+        """B is scaled to a unit diagonal, or by its other entries where the diagonal vanishes."""
+        size, error = self.size, self.curvature.error
+        root = np.sqrt(np.maximum(self.curvature.diagonal, error * (np.abs(B) @ size.x) / size.x))
+        root = np.where(root > 0, root, (size.f or 1.0) ** 0.5 / size.x)
+        eigenvalues, Q = np.linalg.eigh(np.nan_to_num(B / root / root[:, None]))
+        V, stiff = Q / root[:, None], eigenvalues > tol.MARGIN * error
+        return V[:, stiff] @ (-(self.g @ V[:, stiff]) / eigenvalues[stiff]), list(V[:, ~stiff].T)
+
+    def by_cg(self, g: Vector, products: int) -> tuple[Vector, list[Vector]]:
+        """−B⁻¹g by truncated CG, in O(n) memory, and any direction of negative curvature met."""
+        B, diagonal = self.curvature.B, self.curvature.diagonal
+        root = np.sqrt(np.where(diagonal > 0, diagonal, 1.0))
+        scaled, unit = Operator(lambda v: (B @ (v / root)) / root), norm(g / root) or 1.0
+        x: Vector = np.zeros(g.size)
+        for step in islice(cg_steps(scaled, x, g / root / unit), products):
+            x = step.x
+            if step.alpha == math.inf:
+                return unit * x / root, [step.p / root]
+            if norm(step.g) <= 1 / tol.MARGIN:
+                break
+        return unit * x / root, []

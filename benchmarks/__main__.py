@@ -8,12 +8,13 @@ from pathlib import Path
 import numpy as np
 import scipy
 
-from benchmarks import counts, honesty, speed
+from benchmarks import counts, speed
 from benchmarks.classics import classic_cases
 from benchmarks.suite import other_cases, standard_cases
 from benchmarks.tables import show
+from benchmarks.whole_runs import whole_runs
 
-PARTS = ("counts", "fresh", "honesty", "speed")
+PARTS = ("honesty", "differences", "counts", "fresh", "speed")
 
 
 def main() -> None:
@@ -25,17 +26,20 @@ def main() -> None:
     warnings.simplefilter("ignore")  # far starts overflow, on both sides
     print(f"Python {platform.python_version()}, NumPy {np.__version__}, SciPy {scipy.__version__}")
     cases = standard_cases()
+    fresh = other_cases(options.seed) + classic_cases(np.random.default_rng(options.seed))
+    if "honesty" in options.only:
+        show("Whole runs at default settings, on the standard cases", whole_runs(cases))
+        show("The same on the fresh cases", whole_runs(fresh))
+    if "differences" in options.only:
+        show("The same on the standard cases, with no gradient", whole_runs(cases, gradient=False))
     if "counts" in options.only:
         costs = counts.measure(cases)
-        show("Evaluations on the standard cases", counts.summary(costs, cases))
+        show("With stopping off: evaluations on the standard cases", counts.summary(costs, cases))
         show("The cost ratio by kind of case", counts.by_start(costs, cases))
         counts.draw_profiles(costs, options.profiles)
         print(f"\nThe performance profiles are in {options.profiles}")
     if "fresh" in options.only:
-        fresh = other_cases(options.seed) + classic_cases(np.random.default_rng(options.seed))
-        show("Evaluations on the fresh cases", counts.summary(counts.measure(fresh), fresh))
-    if "honesty" in options.only:
-        show("Verdicts at default settings", honesty.verdicts(cases))
+        show("With stopping off: the fresh cases", counts.summary(counts.measure(fresh), fresh))
     if "speed" in options.only:
         show("Time and memory", speed.timings())
 

@@ -18,21 +18,23 @@ def hessian_for(method: str, problem: Problem) -> dict[str, Any]:
     return {"hess": problem.hess} if method.startswith("trust") else {}
 
 
-def run_scipy(method: str, fun: Any, problem: Problem, **options: Any) -> Any:
+def run_scipy(method: str, fun: Any, problem: Problem, jac: bool = True, **options: Any) -> Any:
     """SciPy's result, or None where it raises an error over a value that is not finite."""
     try:
         more = hessian_for(method, problem)
         return optimize.minimize(
-            fun, problem.x0.copy(), jac=True, method=method, options=options, **more
+            fun, problem.x0.copy(), jac=jac, method=method, options=options, **more
         )
     except (ValueError, np.linalg.LinAlgError, OverflowError, UnboundLocalError):
         return None
 
 
-def run_optlib(method: str, fun: Any, problem: Problem, **options: Any) -> optlib.Result:
+def run_optlib(
+    method: str, fun: Any, problem: Problem, jac: bool = True, **options: Any
+) -> optlib.Result:
     """optlib's result."""
     more = hessian_for(method, problem)
-    return optlib.minimize(fun, problem.x0, jac=True, method=method, **more, **options)
+    return optlib.minimize(fun, problem.x0, jac=jac, method=method, **more, **options)
 
 
 def ours(method: str, **options: Any) -> Solver:

@@ -8,11 +8,10 @@ from pathlib import Path
 import numpy as np
 import scipy
 
-from benchmarks import counts, speed
+from benchmarks import counts, honesty, speed
 from benchmarks.classics import classic_cases
 from benchmarks.suite import other_cases, standard_cases
 from benchmarks.tables import show
-from benchmarks.whole_runs import whole_runs
 
 PARTS = ("honesty", "differences", "counts", "fresh", "speed")
 
@@ -28,10 +27,13 @@ def main() -> None:
     cases = standard_cases()
     fresh = other_cases(options.seed) + classic_cases(np.random.default_rng(options.seed))
     if "honesty" in options.only:
-        show("Whole runs at default settings, on the standard cases", whole_runs(cases))
-        show("The same on the fresh cases", whole_runs(fresh))
+        show("Whole runs at default settings, on the standard cases", honesty.whole_runs(cases))
+        show("The same on the fresh cases", honesty.whole_runs(fresh))
     if "differences" in options.only:
-        show("The same on the standard cases, with no gradient", whole_runs(cases, gradient=False))
+        show(
+            "The same on the standard cases, with no gradient",
+            honesty.whole_runs(cases, gradient=False),
+        )
     if "counts" in options.only:
         costs = counts.measure(cases)
         show("With stopping off: evaluations on the standard cases", counts.summary(costs, cases))

@@ -97,7 +97,7 @@ def _look_around(found: Findings, model: Model, mark: Point) -> None:
             (found.stall and not found.close) or (found.noise and model.soft) or not model.dense
         )
         if unsure and survey.fall <= survey.slight and stopped < size.gain / tol.MARGIN:
-            heading += _drift(model, mark)
+            heading += _drift(model, mark, stopped if found.near and not found.noise else np.inf)
     found.running_off = _heading(heading / size.x) if survey.fall <= stopped else ""
     if survey.fall > survey.slight or (survey.one_sided and survey.fall > stopped):
         found.lower, found.lost = survey.lowest, False
@@ -114,13 +114,14 @@ def _look_around(found: Findings, model: Model, mark: Point) -> None:
         found.idle = f" But f doesn't depend on {' or '.join(idle)} here."
 
 
-def _drift(model: Model, mark: Point) -> Vector:
+def _drift(model: Model, mark: Point, allowed: float) -> Vector:
     """The variables that went on growing once f had all but stopped, unless f turns up ahead."""
     point, x = model.point, model.point.x
     growth = np.abs(x) - np.maximum(np.abs(mark.x), np.abs(point.objective.start.x))
-    heading = np.where(growth > model.size.x / tol.CLEAR, x, 0.0)
-    ahead = point.moved((x - mark.x) / 2 / max(model.size.length(x - mark.x), 1.0))
-    return heading * (heading.any() and ahead.f - point.f < (mark.f - point.f) / tol.CLEAR)
+    v = np.where(growth > model.size.x / tol.CLEAR, x - mark.x, 0.0)
+    share = 0.5 / max(model.size.length(v), 1.0)  # a parabola would rise by its square
+    allowed = min(allowed, share**2 * (mark.f - point.f) / 2)
+    return v * (v.any() and point.moved(share * v).f - point.f < allowed)
 
 
 def _ran_away(point: Point, stuck: bool) -> str:

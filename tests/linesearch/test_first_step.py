@@ -3,6 +3,7 @@
 import pytest
 
 from optlib.linesearch import LastStep, Line, from_decrease, from_slope, unit_step
+from optlib.linesearch.first_step import modest_step
 
 
 def parabola(minimizer):
@@ -27,3 +28,11 @@ def test_from_decrease_is_the_exact_step_if_the_decrease_repeats(minimizer, tria
 @pytest.mark.parametrize("decrease", [0.0, -1.0])
 def test_from_decrease_stays_positive_after_a_step_that_gained_nothing(decrease):
     assert from_decrease(parabola(3), LastStep(1.0, -1.0, decrease)) > 0
+
+
+@pytest.mark.parametrize(
+    ("x", "p", "alpha"), [(0, 8, 1), (0, 40, 0.25), (100, 400, 0.25), (100, -400, 0.75)]
+)
+def test_a_modest_step_doubles_a_variable_or_adds_ten(x, p, alpha):
+    phi = Line.along(lambda z: z @ z, [x, 1], [p, 0.5], jac=lambda z: 2 * z)
+    assert modest_step(unit_step, phi, None) == pytest.approx(alpha)

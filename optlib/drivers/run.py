@@ -136,7 +136,9 @@ class Run:
                 raise Finished(endings.NOT_FINITE.about("The Hessian")) from None
             decision = decide(found, self.options.gtol, may_recover=self.restarts_left > 0)
             if isinstance(decision, Ending):
-                x = np.array2string(model.point.x, precision=6, suppress_small=True, threshold=6)
+                x = ", ".join(f"{entry:.6g}" for entry in model.point.x[:6]) + ", ..." * (
+                    self.objective.n > 6
+                )
                 more = {"x": x, "gtol": self.options.gtol, "trouble": self.objective.trouble}
                 raise Finished(decision.about(**vars(found), **more))
             self.watch.reviewed(model)

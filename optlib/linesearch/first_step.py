@@ -95,8 +95,9 @@ def modest_step(
     0.25
     """
     alpha, scale = rule(phi, last), phi.origin.scale
-    x, p = phi.origin.caller_x, phi.p if scale is None else scale * phi.p
+    p = phi.p if scale is None else scale * phi.p
     if not alpha * norm(p) > MODEST:
         return alpha
+    x = phi.origin.caller_x
     room = np.abs(x) + np.maximum(np.abs(x), MODEST) - np.sign(p) * x
     return min(alpha, 1 / float(np.max(np.abs(p) / room)))

@@ -67,6 +67,8 @@ def _by_differences(point: Point, noise: float, zero: Point | None) -> Curvature
         best = np.where(finite, best, error * np.where(x == 0, h, np.minimum(h, np.abs(x))))
         best = np.clip(best, tol.MARGIN * EPS * np.abs(x), longest_steps(x) / tol.RUNG)
         unsuited = np.maximum(h / best, best / h) > (tol.MARGIN if exact else tol.CLEAR)
+        if not unsuited.any():
+            break
     if not exact:
         for i, j in combinations(range(n), 2):
             corner = objective.value(shifted(shifted(x, i, h[i]), j, h[j])) - point.f

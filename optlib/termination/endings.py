@@ -38,7 +38,7 @@ UNBOUNDED = Ending(Status.NO_MINIMIZER, "No minimizer was found: f is unbounded 
 LEVELS_OFF = Ending(Status.NO_MINIMIZER, "No minimizer was found: f levels off as {running_off}, "
     "and x is where f stopped changing. If that limit makes sense in your model, this is the fit. "
     "If not, add a regularizing term or start elsewhere.", at_lowest=False)
-SADDLE = Ending(Status.SADDLE, "The run ended at a saddle point or maximum near {x}, not a "
+SADDLE = Ending(Status.SADDLE, "The run ended at a saddle point or maximum near ({x}), not a "
     "minimizer: the gradient vanishes but f is lower nearby. Continue from the lower point "
     "returned in x.")
 FLAT = Ending(Status.FLAT, "f is constant in most variables, as far as can be measured around x: "

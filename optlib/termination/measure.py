@@ -36,14 +36,13 @@ def measure(scaled: Point, watch: Watch) -> tuple[Findings, Model]:
     if found.noise:
         model = _fit(scaled, watch, found.noise)
         found.stall = watch.why_stalled(model)
+        final = model.excess <= 1 or bool(found.stall)
     _compare(found, model, watch)
-    if final or adrift or found.stall or (model.soft and (watch.level or watch.overdue)):
+    if final or adrift or (model.soft and (watch.level or watch.overdue)):
         _look_around(found, model, watch.mark.rescaled(None))
     found.ran_away = _ran_away(point, stuck=bool(found.stall) and not found.close)
     found.way_out = _way_out(found, model, watch)
-    found.lopsided = (
-        not (final or found.stall) and better_scale(model, scaled.scale) is not scaled.scale
-    )
+    found.lopsided = not final and better_scale(model, scaled.scale) is not scaled.scale
     return found, model
 
 

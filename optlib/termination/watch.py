@@ -27,9 +27,10 @@ class Watch:
 
     def gtol_met(self, point: Point, error: float = 0.0) -> bool:
         """Whether the caller gave ``gtol``, and a gradient with this error clearly meets it."""
-        if self.gtol is None:
+        point = point.rescaled(None)
+        if self.gtol is None or point.gnorm > self.gtol * point.x.size:  # with no pass over g
             return False
-        return max(float(np.abs(point.rescaled(None).g).max()), error / tol.CLEAR) <= self.gtol
+        return max(float(np.abs(point.g).max()), error / tol.CLEAR) <= self.gtol
 
     @property
     def arriving(self) -> bool:
@@ -37,10 +38,10 @@ class Watch:
         return self.next_step <= self.short or (self.level and self.gtol is None)
 
     def review_is_due(self, point: Point) -> bool:
-        self.stall = self.stall or "the gradient is zero" * (point.gnorm == 0)
-        return bool(
-            self.arriving or self.stall or self.level or self.overdue or self.gtol_met(point)
-        )
+        if point.gnorm == 0:
+            self.stall = "the gradient is zero"
+        alarm = self.next_step <= self.short or self.level or self.overdue or self.stall != ""
+        return alarm or (self.gtol is not None and self.gtol_met(point))
 
     def fell(self, model: Model) -> bool:
         """Whether f is lower than at the last review."""
@@ -56,6 +57,8 @@ class Watch:
 
     def leaps_into_noise(self, old: Point, new: Point) -> bool:
         """Whether x leaps from where f is creeping and noisy. Noise can pass for a fall."""
+        if norm(new.caller_x - old.caller_x) <= tol.LEAP:
+            return False
         x, floor = np.abs(old.caller_x), old.objective.floor
         if (np.abs(new.caller_x) - x <= np.maximum(x / tol.LEAP, tol.LEAP)).all():
             return False
@@ -74,12 +77,14 @@ class Watch:
         self.level_steps = self.level_steps + 1 if fall <= slight + tol.ROUNDING * f else 0
         self.level = self.level_steps >= self.patience
         self.creeping = fall <= tol.CREEPING * max(f, min(gain, 1.0))
-        self.previous, self.mark = old, self.mark if self.creeping else new
+        self.mark = self.mark if self.creeping else new
         # Guess the next step and its fall from this one, and from how fast the gradient shrinks.
         rate = min(new.gnorm / old.gnorm, 1.0) if old.gnorm else 1.0
-        step, small = norm(new.x - old.x), fall * rate**2 <= tol.F_TOL * max(f, 1.0)
-        size = max(norm(new.x), self.floor, min(step * (f / fall) ** 0.5, 1.0) if fall else 1.0)
-        self.next_step = rate * step / (size or 1.0) if small else np.inf
+        self.next_step, self.previous = np.inf, new
+        if fall * rate**2 <= tol.F_TOL * max(f, 1.0):
+            step = norm(new.x - old.x)
+            size = max(norm(new.x), self.floor, min(step * (f / fall) ** 0.5, 1.0) if fall else 1.0)
+            self.next_step, self.previous = rate * step / (size or 1.0), old
 
     def reviewed(self, model: Model) -> None:
         """The run goes on: wait longer before raising the same alarm."""

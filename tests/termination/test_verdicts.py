@@ -51,7 +51,7 @@ def test_a_formula_that_turns_to_rounding_error_gives_its_limit(family):
         result = minimize(nll, x0)
         misses += not abs(result.fun - limit) < 0.1
         named += f"x[{len(x0) - 1}] → +∞" in result.message
-    assert misses <= 1 and named >= 8
+    assert misses <= 1 and named >= 15
 
 
 @pytest.mark.parametrize("method", ["bfgs", "lbfgs", "cg", "newton"])

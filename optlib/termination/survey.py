@@ -34,9 +34,10 @@ class Survey:
     def __init__(self, model: Model, noisy: bool) -> None:
         self.model, self.noisy, self.lowest = model, noisy, model.point
         f, gain, noise = abs(model.point.f), model.size.gain, tol.CLEAR * model.noise
-        varies = min(max(gain, model.size.effect.max()), 1.0)
-        # A fall that no caller would miss. And a change that counts as none at all.
-        self.slight = noise + tol.F_TOL * varies + 2 * model.promise * (model.excess <= 1)
+        self.visible = noise + tol.F_TOL * min(max(gain, model.size.effect.max()), 1.0)
+        # A fall that no caller would miss, even in a tiny f. And a change that counts as none.
+        share = 1.0 if model.zero else np.clip(f / tol.WEAK, tol.F_TOL, 1.0)
+        self.slight = max(noise, share * self.visible) + 2 * model.promise * (model.excess <= 1)
         self.unchanged = noise + tol.F_TOL * min(f, gain) + model.size.nothing
         ups = [(v, self._ways_up(v)) for v in _doubtful_lines(model)]
         self.level = [v for v, ways in ups if not ways]
@@ -78,7 +79,7 @@ class Survey:
         exp(t) looks level too, once rounding hides it. But it takes no farther to rise a second
         hundredfold than the first, while a rim like max(t, 0)² takes ten times as far.
         """
-        heights = self.slight * tol.MARGIN ** np.arange(3)
+        heights = max(self.slight, self.visible) * tol.MARGIN ** np.arange(3)
         if self._height(up) < heights[-1]:
             return False
         a, b, c = (self._crossing(up, height) for height in heights)

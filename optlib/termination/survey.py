@@ -68,7 +68,9 @@ class Survey:
         # Begin where the slope or the curvature should first show.
         t = max(np.nanmin([shown / abs(model.g @ v), np.sqrt(shown / bend), 1 / tol.RUNG]), EPS)
         inward = v / model.size.x**2 @ model.point.x < 0
-        least, last = 0.0, 1.0 if inward else 1 / tol.RUNG if self.noisy else 0.5
+        least, last = 0.0, 1.0 if inward else 0.5
+        if (self.noisy and not inward) or (t == 1 / tol.RUNG and np.count_nonzero(v) > 1):
+            last = 1 / tol.RUNG  # noise can grow outwards; a level diagonal is mere redundancy
         while (height := self._height(t * v)) <= least + self.unchanged and t < last:
             least, t = min(least, height), min(tol.RUNG * t, last)
         return height > least + self.unchanged

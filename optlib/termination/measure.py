@@ -38,7 +38,7 @@ def measure(scaled: Point, watch: Watch) -> tuple[Findings, Model]:
         found.stall = watch.why_stalled(model)
         final = model.excess <= 1 or bool(found.stall)
     _compare(found, model, watch)
-    if final or adrift or (model.soft and (watch.level or watch.overdue)):
+    if final or adrift or (model.soft and (watch.level or watch.overdue) and not model.zero):
         _look_around(found, model, watch.mark.rescaled(None))
     found.ran_away = _ran_away(point, stuck=bool(found.stall) and not found.close)
     found.way_out = _way_out(found, model, watch)
@@ -47,13 +47,14 @@ def measure(scaled: Point, watch: Watch) -> tuple[Findings, Model]:
 
 
 def _fit(scaled: Point, watch: Watch, noise: float = 0.0) -> Model:
-    """The last review's Hessian serves again if x has hardly moved, and as it foretold."""
+    """The last review's Hessian serves again if x has hardly moved: as it foretold, or to zero."""
     point, last = scaled.rescaled(None), watch.model
     zero = zero_nearby(point)
     if last and last.dense and not noise:
         s, length = point.x - last.point.x, last.size.length
         model = Model(point, last.curvature._replace(slopes=None), 0.0, zero, 0)
-        if tol.CLEAR * length(s + model.step - last.step) < length(s) <= tol.LOOSE_X_TOL:
+        foretold = tol.CLEAR * length(s + model.step - last.step) < length(s) <= tol.LOOSE_X_TOL
+        if foretold or (last.zero and zero and not point.g.any()):
             return model
     earned = min(max(watch.nit // 4, tol.PRODUCTS), tol.MOST_PRODUCTS)
     curvature = measure_curvature(scaled, max(earned, tol.DENSE), noise, zero)

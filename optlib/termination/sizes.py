@@ -10,7 +10,7 @@ from optlib.termination.tolerances import IN_SIGHT
 def zero_nearby(point: Point) -> Point | None:
     """x with its nearly zero variables set to 0, if that makes f exactly 0, as it does for x⁴."""
     zero = Point(point.objective, np.where(np.abs(point.x) <= IN_SIGHT, 0.0, point.x))
-    return zero if abs(point.f) <= IN_SIGHT**2 and not zero.x.all() and zero.f == 0 else None
+    return zero if abs(point.f) <= IN_SIGHT**3 and not zero.x.all() and zero.f == 0 else None
 
 
 class Sizes:

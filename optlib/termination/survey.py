@@ -12,7 +12,8 @@ def _doubtful_lines(model: Model) -> list[Vector]:
     x, size, lines = model.point.x, model.size, model.soft[: tol.LINES]
     if model.dense:  # an inflection or a plateau hides where f depends least on a variable
         weak = size.effect <= tol.WEAK * max(size.effect.max(), size.f)
-        axes = [i for i in np.argsort(size.effect)[: tol.LINES] if weak[i] or not model.g.any()]
+        weak[np.argmin(size.effect)] |= not model.g.any()
+        axes = [i for i in np.argsort(size.effect)[: tol.LINES] if weak[i]]
     else:  # negative curvature may hide anywhere, and a variable in huge units keeps its slope
         anywhere = np.sqrt(model.curvature.diagonal) * np.random.default_rng(1).normal(size=x.size)
         lines += model.by_cg(anywhere, tol.PRODUCTS)[1]

@@ -26,7 +26,7 @@ DENSE = 30  # gradients that the whole Hessian may cost: about what a short run 
 PRODUCTS = 10  # Hessian products for one solve, where it would cost more: CG's first steps do most
 MOST_PRODUCTS = 100  # a long run earns more of either, one for every few steps, up to this
 PASSES = 5  # tries at a difference step: each can shrink it 10⁸-fold, and SI units reach 10⁻³⁴
-LINES = 3  # of each doubtful kind: the worst few tell as much as all would
+LINES = 2  # of each doubtful kind: the worst tell as much as all would
 BISECTIONS = 40  # to find where a plateau ends, even in units of 10⁻⁹
 
 # Where to look.

@@ -37,10 +37,12 @@ def minimize(
 
     By default the run succeeds when x is within about 10⁻⁶ of its own size from a minimizer,
     judged by a Newton step measured at the end. That test doesn't depend on the units of f,
-    and it refuses saddle points.
+    and it refuses saddle points. If f levels off as a variable runs to infinity, the result holds
+    the point where f stopped changing, and its message names the variable.
 
     Args:
-        fun: ``fun(x, *args)`` returns a number. Outside its domain it may return NaN or inf.
+        fun: ``fun(x, *args)`` returns a number. Outside its domain it may return NaN or inf,
+            or raise ArithmeticError, LinAlgError or a math domain error.
         x0: The start: a number or a sequence of numbers. It is never changed.
         args: Further arguments for ``fun``, ``jac``, ``hess`` and ``hessp``.
         method: In any letter case: ``steepest-descent``, ``coordinate-descent``,

@@ -57,7 +57,8 @@ def _by_differences(point: Point, noise: float, zero: Point | None) -> Curvature
         # Balance truncation against noise, but step far enough for the change to show.
         if exact:
             error = max(EPS, noise / size.f if noise else 0.0) ** 0.5
-            best = np.fmax(error * np.sqrt(size.x * size.span), EPS**0.75 * abs(point.g) / diagonal)
+            visible = tol.MARGIN**2 * EPS * abs(point.g) / diagonal
+            best = np.fmax(error * np.sqrt(size.x * size.span), visible)
         else:
             error = min(
                 np.fmax(np.cbrt(f_error / size.effect.max()), CENTRAL_STEP), tol.LOOSE_X_TOL

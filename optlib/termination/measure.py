@@ -56,7 +56,7 @@ def _fit(scaled: Point, watch: Watch, noise: float = 0.0) -> Model:
         foretold = tol.CLEAR * length(s + model.step - last.step) < length(s) <= tol.LOOSE_X_TOL
         if foretold or (last.zero and zero and not point.g.any()):
             return model
-    earned = min(max(watch.nit // 4, tol.PRODUCTS), tol.MOST_PRODUCTS)
+    earned = min(max(watch.nit // tol.EARNING, tol.PRODUCTS), tol.MOST_PRODUCTS)
     curvature = measure_curvature(scaled, max(earned, tol.DENSE), noise, zero)
     return Model(point, curvature, noise, zero, earned)
 

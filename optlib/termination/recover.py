@@ -8,7 +8,7 @@ import numpy as np
 from optlib.arrays import EPS, Vector
 from optlib.objective import Point
 from optlib.termination.model import Model
-from optlib.termination.tolerances import LOPSIDED
+from optlib.termination.tolerances import ALIKE, LOPSIDED
 
 
 def recover(point: Point, way_out: Point | None, model: Model) -> Point:
@@ -37,7 +37,7 @@ def first_scale(start: Point) -> Vector | None:
     if known.sum() < 2 or x[known].max() < LOPSIDED * x[known].min():
         return None
     changes = np.log(g[known]) + np.log(x[known])
-    if np.std(np.log(g[known])) - np.std(changes) < np.log(LOPSIDED / 4):
+    if np.std(np.log(g[known])) - np.std(changes) < ALIKE:
         return None
     guess = np.where(g > 0, np.exp(np.median(changes)) / g, np.median(x[known]))
     return _power_of_two(np.where(x > 0, x, guess))

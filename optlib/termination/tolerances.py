@@ -17,6 +17,7 @@ CREEPING = 1e-4  # a step that wins less than this share of the size of f is onl
 LEAP = 3.0  # a variable leaps if it grows by a third, and by this: on a log scale, twentyfold
 RAN_AWAY = 1e30  # x has grown by more than any choice of units explains
 LOPSIDED = 30.0  # scales that differ by less are not worth the method's memory, lost in a restart
+ALIKE = 2.0  # x0 shows the units if it makes the slopes e² times more alike: chance seldom does
 
 # When to review, and what a review may spend.
 PATIENCE = 3  # steps in a row that leave f unchanged: one or two may be bad luck
@@ -24,7 +25,8 @@ OVERDUE = 20  # times n + 10: the steps after which a run is slow, and is looked
 MOST_RESTARTS = 50  # a method that needs more is not going to finish
 DENSE = 30  # gradients that the whole Hessian may cost: about what a short run does
 PRODUCTS = 10  # Hessian products for one solve, where it would cost more: CG's first steps do most
-MOST_PRODUCTS = 100  # a long run earns more of either, one for every few steps, up to this
+EARNING = 4  # steps that earn one more of either: a review then adds a quarter to a long run
+MOST_PRODUCTS = 100  # and no more than this, as the whole Hessian needs n² memory and n³ time
 PASSES = 5  # tries at a difference step: each can shrink it 10⁸-fold, and SI units reach 10⁻³⁴
 LINES = 2  # of each doubtful kind: the worst tell as much as all would
 BISECTIONS = 40  # to find where a plateau ends, even in units of 10⁻⁹

@@ -11,6 +11,7 @@ from optlib.drivers import line_search_method
 from optlib.objective import Objective, Point
 from optlib.termination.curvature import measure_curvature
 from optlib.termination.measure import measure
+from optlib.termination.recover import first_scale
 from optlib.termination.watch import Watch
 
 
@@ -107,6 +108,13 @@ def test_units_worth_a_restart(ratio, lopsided):
     assert review(bowl(0, weights=np.array([1, ratio**2])), [1, 1], True)[0].lopsided == lopsided
 
 
+@pytest.mark.parametrize(("slope", "shown"), [(1e-4, True), (1e-1, False)])
+def test_a_start_shows_the_units_if_the_slopes_confirm_it(slope, shown):
+    x0 = [1, 1e4 if shown else 40]
+    start = Objective(lambda x: (x[0] + slope * x[1], np.array([1, slope])), x0, jac=True).start
+    assert (first_scale(start) is not None) == shown
+
+
 def test_a_slow_run_is_reviewed_unasked_but_not_at_once():
     f = bowl(1, weights=np.array([1, 1e4]))
     result = minimize(f, [3, 1.01], jac=True, method="steepest-descent")
@@ -130,7 +138,7 @@ def test_the_whole_hessian_is_measured_while_it_is_cheap(n, dense):
     assert review(bowl(1), np.zeros(n), True)[1].dense == dense
 
 
-@pytest.mark.parametrize(("nit", "least", "most"), [(0, 8, 15), (4000, 80, 150)])
+@pytest.mark.parametrize(("nit", "least", "most"), [(0, 8, 15), (200, 40, 60), (4000, 80, 150)])
 def test_a_long_run_earns_more_products(nit, least, most):
     f = bowl(0, weights=np.geomspace(1, 1e6, 500))
     assert least < review(f, np.geomspace(1, 1e-6, 500), True, nit=nit)[2] < most

@@ -136,9 +136,8 @@ class Run:
                 raise Finished(endings.NOT_FINITE.about("The Hessian")) from None
             decision = decide(found, self.options.gtol, may_recover=self.restarts_left > 0)
             if isinstance(decision, Ending):
-                x = ", ".join(f"{entry:.6g}" for entry in model.point.x[:6]) + ", ..." * (
-                    self.objective.n > 6
-                )
+                shown = [f"{entry:.6g}" for entry in model.point.x[:6]]
+                x = ", ".join(shown + ["..."] * (self.objective.n > len(shown)))
                 more = {"x": x, "gtol": self.options.gtol, "trouble": self.objective.trouble}
                 raise Finished(decision.about(**vars(found), **more))
             self.watch.reviewed(model)
@@ -149,13 +148,11 @@ class Run:
 
     def _require_budget(self) -> None:
         if self.nit >= self.maxiter:
-            with (
-                self.objective.forgiving()
-            ):  # a short run is a look at the first steps, no struggle
-                wrong = self.nit >= OVERDUE and gradient_is_wrong(self.objective.start)
-            raise Finished(
-                endings.WRONG_GRADIENT if wrong else endings.MAX_ITERATIONS.about(self.nit)
-            )
+            # A short run is a look at the first steps, and no sign of a wrong gradient.
+            with self.objective.forgiving():
+                if self.nit >= OVERDUE and gradient_is_wrong(self.objective.start):
+                    raise Finished(endings.WRONG_GRADIENT)
+            raise Finished(endings.MAX_ITERATIONS.about(self.nit))
 
     def _advance(self, new: Point, notes: dict[str, Any]) -> None:
         old, self.point = self.point, new

@@ -79,8 +79,9 @@ def session(browser: Browser, folder: Path) -> Iterator[Page]:
 
 def open_notebook(page: Page, name: str, *, run: bool) -> None:
     """Show one notebook in place of any other, and perhaps run every cell of it."""
+    # The outcome is polled for: Chromium sometimes collects a promise that only we are awaiting.
     page.evaluate(
-        """async ([path, run, timeout]) => {
+        """([path, run]) => {
         const work = async () => {
             for (const old of [...jupyterapp.shell.widgets('main')]) {
                 await old.sessionContext?.shutdown();
@@ -97,11 +98,14 @@ def open_notebook(page: Page, name: str, *, run: bool) -> None:
                 await jupyterapp.commands.execute('notebook:run-all-cells');
             }
         };
-        const late = new Promise((_, reject) => setTimeout(reject, timeout, `${path} hung`));
-        await Promise.race([work(), late]);
+        window.outcome = null;
+        work().then(() => 'open', String).then(outcome => { window.outcome = outcome });
         }""",
-        [name, run, TIMEOUT],
+        [name, run],
     )
+    outcome = page.wait_for_function("window.outcome", timeout=TIMEOUT).json_value()
+    if outcome != "open":
+        raise RuntimeError(f"{name} could not be opened: {outcome}")
     page.wait_for_function(
         """() => jupyterapp.shell.currentWidget.content.widgets.every(
             cell => cell.model.type !== 'markdown' || cell.node.querySelector('.myst > *'))"""

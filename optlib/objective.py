@@ -165,14 +165,17 @@ class Objective:
         steps = self.steps(x)
         return differences.jacobian(lambda z: Point(self, z).g, x, steps, point.g, local=True)
 
-    def hessian_product(self, point: "Point", v: Vector) -> Vector:
-        """∇²f v at a point in the caller's units, from ``hessp`` or a difference of gradients."""
+    def hessian_product(self, point: "Point", v: Vector, noise: float = 0.0) -> Vector:
+        """∇²f v at a point in the caller's units, from ``hessp`` or a difference of gradients.
+
+        ``noise`` is the relative error of a gradient, if it is known to be more than usual.
+        """
         if self.hessp is not None:
             self.nhev += 1
             return self._vector(self.call(self.hessp, point.x, v.copy()), "The result of hessp")
         if not v.any():
             return v
-        noise = EPS if self.exact_gradient else EPS**0.5  # relative error of a gradient
+        noise = max(noise, EPS if self.exact_gradient else EPS**0.5)
         h = 1 / norm(v / self.steps(point.x, noise**0.5))
         for _ in range(differences.RUNGS):
             change = Point(self, point.x + h * v).g - point.g
@@ -282,9 +285,10 @@ class Point:
             B = B @ np.eye(self.x.size)
         if self.scale is not None:
             B = self.scale * B * self.scale[:, None]
+        B = (B + B.T) / 2
         if not np.isfinite(B).all():
             raise Stalled("the Hessian is NaN or infinite")
-        return (B + B.T) / 2
+        return B
 
     @property
     def hessian_operator(self) -> Operator:

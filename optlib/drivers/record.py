@@ -4,6 +4,7 @@ import inspect
 import sys
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from types import SimpleNamespace
 from typing import Any
 
@@ -23,14 +24,11 @@ class Recorder:
     ) -> None:
         self.trace, self.kept = Trace(), kept_dimensions(trace, n)
         self.callback, self.progress = callback, progress
-        self.wants_result = False
-        self.last_report = -np.inf
+        self.wants_result, self.last_report = False, -np.inf
         if callback is not None:
             checks.function(callback, "callback")
-            try:
+            with suppress(ValueError):  # some built-in functions have no signature
                 self.wants_result = "intermediate_result" in inspect.signature(callback).parameters
-            except ValueError:  # some built-in functions have no signature
-                self.wants_result = False
 
     def iterate(self, point: Point) -> None:
         """Start the row of a new iterate."""
@@ -56,7 +54,7 @@ class Recorder:
                 notes[name] = scale * value
             else:
                 notes[name] = value * np.outer(scale, scale) ** (1 if name == "H" else -1)
-        self.trace.annotate(**notes)
+        self.trace[-1].update(notes)
 
     def report(self, end: str) -> None:
         """Rewrite the progress line."""

@@ -16,6 +16,7 @@ from optlib.termination import endings
 from optlib.termination.decide import Action, decide
 from optlib.termination.endings import Ending
 from optlib.termination.measure import measure
+from optlib.termination.probes import leaps_into_noise
 from optlib.termination.recover import first_scale, recover
 from optlib.termination.tolerances import MOST_RESTARTS, OVERDUE
 from optlib.termination.watch import Watch
@@ -69,11 +70,10 @@ class Run:
     def __init__(self, objective: Objective, options: Options) -> None:
         self.objective, self.options = objective, options
         self.recorder = Recorder(objective.n, options.trace, options.callback, options.progress)
-        self.maxiter = (
-            max(10_000, 200 * objective.n) if options.maxiter is None else options.maxiter
-        )
+        usual = max(10_000, 200 * objective.n)
+        self.maxiter = usual if options.maxiter is None else options.maxiter
         objective.maxfev = options.maxfev or math.inf
-        self.point, self.nit = objective.start, 0
+        self.point, self.watch = objective.start, Watch(objective.start, options.gtol)
         self.restarts_left = MOST_RESTARTS if options.recover else 0
 
     def complete(self, method: Method) -> Result:
@@ -103,7 +103,6 @@ class Run:
         self.recorder.iterate(start)
         if self.options.recover:
             self.point = start.rescaled(first_scale(start))
-        self.watch = Watch(self.point, self.options.gtol)
 
     def _follow(self, steps: Steps) -> Point:
         """Take steps until the run is finished, or return the point to restart from."""
@@ -122,7 +121,7 @@ class Run:
                 continue
             if not (new.f < math.inf and new.gnorm < math.inf):
                 raise Finished(endings.OVERFLOWED)
-            if self.restarts_left and watch.creeping and watch.leaps_into_noise(self.point, new):
+            if self.restarts_left and watch.creeping and leaps_into_noise(self.point, new):
                 watch.stall, self.objective.best = "noise in f misleads it", self.point
             else:
                 self._advance(new, notes)
@@ -136,9 +135,7 @@ class Run:
                 raise Finished(endings.NOT_FINITE.about("The Hessian")) from None
             decision = decide(found, self.options.gtol, may_recover=self.restarts_left > 0)
             if isinstance(decision, Ending):
-                shown = [f"{entry:.6g}" for entry in model.point.x[:6]]
-                x = ", ".join(shown + ["..."] * (self.objective.n > len(shown)))
-                more = {"x": x, "gtol": self.options.gtol, "trouble": self.objective.trouble}
+                more = {"gtol": self.options.gtol, "trouble": self.objective.trouble}
                 raise Finished(decision.about(**vars(found), **more))
             self.watch.reviewed(model)
             if decision is Action.GO_ON:
@@ -147,17 +144,18 @@ class Run:
             return recover(self.point, found.way_out, model)
 
     def _require_budget(self) -> None:
-        if self.nit >= self.maxiter:
+        if self.watch.nit >= self.maxiter:
             # A short run is a look at the first steps, and no sign of a wrong gradient.
             with self.objective.forgiving():
-                if self.nit >= OVERDUE and gradient_is_wrong(self.objective.start):
+                if self.watch.nit >= OVERDUE and gradient_is_wrong(self.objective.start):
                     raise Finished(endings.WRONG_GRADIENT)
-            raise Finished(endings.MAX_ITERATIONS.about(self.nit))
+            raise Finished(endings.MAX_ITERATIONS.about(self.watch.nit))
 
     def _advance(self, new: Point, notes: dict[str, Any]) -> None:
         old, self.point = self.point, new
-        self.nit += 1
-        self.watch.step(old, new)
+        self.watch.nit += 1
+        if new is not old:
+            self.watch.step(old, new)
         self.recorder.step(old, notes)
         self.recorder.iterate(new)
         if self.recorder.callback_stops(new):
@@ -187,5 +185,5 @@ class Run:
             trace.record(f=fun, nfev=objective.nfev)
         elif self.options.progress:
             self.recorder.report(end="\n")
-        counts = self.nit, objective.nfev, objective.njev, objective.nhev
+        counts = self.watch.nit, objective.nfev, objective.njev, objective.nhev
         return Result(answer.x.copy(), fun, end.status, end.message, jac, *counts, trace)

@@ -96,7 +96,7 @@ def modest_step(
     """
     alpha, scale = rule(phi, last), phi.origin.scale
     p = phi.p if scale is None else scale * phi.p
-    if not alpha * norm(p) > MODEST:
+    if not (alpha * norm(p) > MODEST and alpha * max(p.max(), -p.min()) > MODEST):
         return alpha
     x = phi.origin.caller_x
     room = np.abs(x) + np.maximum(np.abs(x), MODEST) - np.sign(p) * x

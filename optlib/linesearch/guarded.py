@@ -31,11 +31,11 @@ def guarded_wolfe(phi: Line, alpha: float = 1.0, *, c1: float = 1e-4, c2: float 
     noise = NOISE * abs(phi.value0)
     before, lo, hi = 0.0, 0.0, math.inf
     for trial in range(TRIALS):
-        width = abs(hi - lo)
-        if abs(phi(alpha) - phi.value0) <= noise:
+        width, value = abs(hi - lo), phi(alpha)
+        if abs(value - phi.value0) <= noise:
             decreased = phi.slope(alpha) <= (2 * c1 - 1) * phi.slope0
         else:
-            decreased = armijo(phi, alpha, c1) and phi(alpha) <= phi(lo) + noise
+            decreased = armijo(phi, alpha, c1) and value <= phi(lo) + noise
         if not decreased or not math.isfinite(phi.slope(alpha)):
             hi = alpha
         elif strong_curvature(phi, alpha, c2):

@@ -16,7 +16,7 @@ class Findings:
     close: bool = False  # it is within LOOSE_X_TOL, and noise would hide the fall
     lost: bool = False  # noise would hide the fall, however long the step is
     lower: Point | None = None  # a point nearby that is lower than the tolerance allows
-    saddle: bool = False  # it is lower than the gradient explains, too
+    saddle: str = ""  # x as text, if that point is also lower than the gradient explains
     running_off: str = ""  # the variables that can go on, though f has stopped changing
     ran_away: str = ""  # those that have grown beyond reason while f fell
     idle: str = ""  # those that make no difference to f

@@ -38,7 +38,7 @@ UNBOUNDED = Ending(Status.NO_MINIMIZER, "No minimizer was found: f is unbounded 
 LEVELS_OFF = Ending(Status.NO_MINIMIZER, "No minimizer was found: f levels off as {running_off}, "
     "and x is where f stopped changing. If that limit makes sense in your model, this is the fit. "
     "If not, add a regularizing term or start elsewhere.", at_lowest=False)
-SADDLE = Ending(Status.SADDLE, "The run ended at a saddle point or maximum near ({x}), not a "
+SADDLE = Ending(Status.SADDLE, "The run ended at a saddle point or maximum near {saddle}, not a "
     "minimizer: the gradient vanishes but f is lower nearby. Continue from the lower point "
     "returned in x.")
 FLAT = Ending(Status.FLAT, "f is constant in most variables, as far as can be measured around x: "
@@ -46,7 +46,7 @@ FLAT = Ending(Status.FLAT, "f is constant in most variables, as far as can be me
 GTOL_OUT_OF_REACH = Ending(Status.ROUNDING, "Rounding error hides any further progress: x is a "
     "minimizer, but gtol is out of reach. Raise it.")
 LOST = Ending(Status.ROUNDING, "Rounding error hides any further progress: the changes in f are "
-    "lost against its size. Remove any large constant, supply jac, or rescale.")
+    "lost against its size.{trouble} Remove any large constant, supply jac, or rescale.")
 WRONG_GRADIENT = Ending(Status.WRONG_GRADIENT, "The gradient disagrees with finite differences of "
     "the function. Check it with optlib.check_derivatives(fun, x0, jac).")
 NOT_SMOOTH = Ending(Status.NOT_SMOOTH, "f is not smooth here: it has a kink, where these methods "

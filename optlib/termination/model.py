@@ -5,7 +5,7 @@ from itertools import islice
 
 import numpy as np
 
-from optlib.arrays import EPS, Matrix, Vector
+from optlib.arrays import Matrix, Vector
 from optlib.linalg import Operator, norm
 from optlib.linear_cg import cg_steps
 from optlib.objective import Point
@@ -26,32 +26,29 @@ class Model:
     ) -> None:
         self.point, self.curvature, self.zero = point, curvature, zero
         self.size = size = Sizes(point, curvature.diagonal, zero)
-        self.noise = max(noise, tol.ROUNDING * (abs(point.f) + EPS * float(size.effect.sum())))
+        self.noise = max(noise, tol.ROUNDING * abs(point.f))
         self.g, self.g_error = point.g, np.zeros(point.x.size)
         if curvature.slopes is not None and curvature.steps is not None:
             self.g_error += self.noise / curvature.steps  # the method's steps may have been worse
-            refuted = np.nan_to_num(abs(curvature.slopes - point.g), posinf=0) > self.g_error
-            self.g = np.where(refuted, curvature.slopes, point.g)
+            self.g = np.where(np.isfinite(curvature.slopes), curvature.slopes, point.g)
         B = curvature.B
         self.dense = not isinstance(B, Operator)
         self.step, self.soft = (
             self.by_cg(self.g, products) if isinstance(B, Operator) else self._by_eigenvalues(B)
         )
-        blur = np.where(curvature.diagonal > 0, self.g_error / curvature.diagonal, 0.0)
-        self.distance = size.length(np.abs(self.step) + blur)
+        self.distance = size.length(self.step)
         self.promise = abs(float(self.g @ self.step)) / 2
         # How many times too far from the minimizer the point seems to be.
-        self.excess = max(
-            self.distance / tol.X_TOL, (self.promise / tol.F_TOL / (size.f or 1)) ** 0.5
-        )
+        promised = self.promise / tol.F_TOL / (size.f or 1.0)
+        self.excess = max(self.distance / tol.X_TOL, promised**0.5)
+        self.excused = 2 * self.promise if self.excess <= 1 else 0.0  # the fall that may be left
 
     def _by_eigenvalues(self, B: Matrix) -> tuple[Vector, list[Vector]]:
-        """B is scaled to a unit diagonal, or by its other entries where the diagonal vanishes."""
-        size, error = self.size, self.curvature.error
-        root = np.sqrt(np.maximum(self.curvature.diagonal, error * (np.abs(B) @ size.x) / size.x))
-        root = np.where(root > 0, root, (size.f or 1.0) ** 0.5 / size.x)
+        """B is scaled to a unit diagonal, or by the sizes where the diagonal vanishes."""
+        root = np.sqrt(self.curvature.diagonal)
+        root = np.where(root > 0, root, (self.size.f or 1.0) ** 0.5 / self.size.x)
         eigenvalues, Q = np.linalg.eigh(np.nan_to_num(B / root / root[:, None]))
-        V, stiff = Q / root[:, None], eigenvalues > tol.MARGIN * error
+        V, stiff = Q / root[:, None], eigenvalues > tol.MARGIN * self.curvature.error
         return V[:, stiff] @ (-(self.g @ V[:, stiff]) / eigenvalues[stiff]), list(V[:, ~stiff].T)
 
     def by_cg(self, g: Vector, products: int) -> tuple[Vector, list[Vector]]:

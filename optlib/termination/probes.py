@@ -3,6 +3,7 @@
 import numpy as np
 
 from optlib.arrays import Vector
+from optlib.linalg import norm
 from optlib.objective import Point
 from optlib.termination import tolerances as tol
 
@@ -34,6 +35,18 @@ def noise_at(point: Point, span: Vector) -> float:
     values = [0.0] + [point.moved(k * v).f - point.f for k in range(1, 8)]
     noise = float(np.abs(np.diff(values, 4)).max()) / 8  # errors of ±e make at most 16e
     return noise if noise < np.inf else 0.0
+
+
+def leaps_into_noise(old: Point, new: Point) -> bool:
+    """Whether a long step outwards starts where f is noisy. Noise can pass for a fall."""
+    if norm(new.caller_x - old.caller_x) <= tol.LEAP:
+        return False
+    x, objective = np.abs(old.caller_x), old.objective
+    if (np.abs(new.caller_x) - x <= np.maximum(x / tol.LEAP, tol.LEAP)).all():
+        return False
+    rounding = tol.ROUNDING * max(abs(old.f), min(objective.start.f - old.f, 1.0))
+    with objective.forgiving():
+        return noise_at(old.rescaled(None), np.maximum(x, objective.floor)) > tol.MARGIN * rounding
 
 
 def has_kink(point: Point, span: Vector, noise: float) -> bool:

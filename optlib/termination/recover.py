@@ -6,6 +6,7 @@ Scales are powers of two, so changing to them and back loses nothing.
 import numpy as np
 
 from optlib.arrays import EPS, Vector
+from optlib.differences import CENTRAL_STEP
 from optlib.objective import Point
 from optlib.termination.model import Model
 from optlib.termination.tolerances import ALIKE, LOPSIDED
@@ -13,13 +14,11 @@ from optlib.termination.tolerances import ALIKE, LOPSIDED
 
 def recover(point: Point, way_out: Point | None, model: Model) -> Point:
     """Where to restart the method, in units and with difference steps that suit the place."""
-    target, objective = way_out or point, point.objective
-    if model.curvature.steps is not None:
-        objective.stretch *= model.curvature.steps / objective.steps(model.point.x)
-        again = Point(objective, target.caller_x)
-        if not objective.exact_gradient and again.gnorm < np.inf:
-            target = again
-    return target.rescaled(better_scale(model, point.scale))
+    objective, steps = point.objective, model.curvature.steps
+    if model.dense:
+        suited = CENTRAL_STEP * model.size.span if steps is None else steps
+        objective.stretch *= suited / objective.steps(model.point.x)
+    return (way_out or point).rescaled(better_scale(model, point.scale))
 
 
 def _power_of_two(scale: Vector) -> Vector:

@@ -24,15 +24,17 @@ class Sizes:
         start, x = point.objective.start, np.abs(point.x)
         change = max(abs(point.f), float(np.max(curvatures * x**2)))
         self.x = np.maximum(x, 1.0 if zero else np.fmin(change**0.5 / np.sqrt(curvatures), 1.0))
-        self.span = np.minimum(
-            self.x, np.maximum(np.abs(point.x - start.x), 1.0)
-        )  # less any offset
+        self.span = np.minimum(self.x, np.maximum(abs(point.x - start.x), 1.0))  # less any offset
         self.effect = curvatures * self.x**2  # of each variable on f, over its size
         self.gain = max(start.f - point.f, 0.0)
         self.nothing = EPS**2 * min(self.gain, 1.0)  # as good as zero: exp(x) must stop too
         # Near zero f borrows too, from its fall or its curvature, and again at most 1.
-        varies = max(self.gain, float(np.max(curvatures * np.minimum(self.x, 1.0) ** 2)))
-        self.f = max(abs(point.f), min(varies, 1.0))
+        self.varies = min(max(self.gain, float(self.effect.max())), 1.0)
+        self.f = max(abs(point.f), self.varies)
+
+    def dot(self, u: Vector, v: Vector) -> float:
+        """The inner product in which every variable has size 1."""
+        return float((u / self.x) @ (v / self.x))
 
     def length(self, v: Vector) -> float:
         """The greatest change that v makes in a variable, as a share of its size."""

@@ -169,6 +169,9 @@ class ScaledDamping(Damping):
     def reset(self, point: Point) -> None:
         super().reset(point)
         self.weights = np.zeros(point.x.size)
+        if point.f < point.objective.start.f:  # a restart: hold back a variable that has gone idle
+            sizes = np.maximum(np.abs(point.x), 1.0 if point.scale is None else 1 / point.scale)
+            self.weights += abs(point.f) ** 0.5 / sizes
         self.growth = 1.0
 
     def step(self, g: Vector, B: Matrix) -> Vector:

@@ -24,7 +24,7 @@ SOMEWHERE, STALL = object(), "the line search failed"
         ({"stall": STALL, "close": True, "way_out": SOMEWHERE}, Action.RECOVER),
         ({"stall": STALL, "close": True}, endings.SETTLED),
         ({"stall": STALL, "close": True, "kink": True}, endings.NOT_SMOOTH),
-        ({"stall": STALL, "close": True, "lower": SOMEWHERE, "saddle": True}, endings.SADDLE),
+        ({"stall": STALL, "close": True, "lower": SOMEWHERE, "saddle": "[0]"}, endings.SADDLE),
         ({"stall": STALL, "rose": True, "lost": True}, endings.ROSE),
         ({"stall": STALL, "lost": True, "noise": 0.1}, endings.NOISY),
         ({"stall": STALL, "lost": True}, endings.LOST),
@@ -39,7 +39,7 @@ def test_default_test(facts, outcome):
     ("facts", "outcome"),
     [
         ({"gtol_met": True, "running_off": "x[0] → +∞"}, endings.GTOL_MET),
-        ({"gtol_met": True, "stall": STALL, "saddle": True}, endings.SADDLE),
+        ({"gtol_met": True, "stall": STALL, "saddle": "[0]"}, endings.SADDLE),
         ({"near": True, "close": True}, Action.GO_ON),
         ({"near": True, "close": True, "stall": STALL}, endings.GTOL_OUT_OF_REACH),
         ({"lopsided": True}, Action.GO_ON),

@@ -11,6 +11,7 @@ from optlib.drivers import line_search_method
 from optlib.objective import Objective, Point
 from optlib.termination.curvature import measure_curvature
 from optlib.termination.measure import measure
+from optlib.termination.probes import leaps_into_noise
 from optlib.termination.recover import first_scale
 from optlib.termination.watch import Watch
 
@@ -95,7 +96,7 @@ def test_a_few_level_steps_raise_the_alarm(steps, level):
 @pytest.mark.parametrize(("to", "level", "refused"), [(18, 1e-8, 1), (14, 1e-8, 0), (18, 0, 0)])
 def test_a_leap_from_a_noisy_place(to, level, refused):
     start = Objective(lambda x: 1 + np.exp(-x[0]) + level * grit(x), [12]).start
-    assert Watch(start, None).leaps_into_noise(start, start.moved(to - start.x)) == refused
+    assert leaps_into_noise(start, start.moved(to - start.x)) == refused
 
 
 @pytest.mark.parametrize(("x", "gone"), [(3e29, ""), (3e30, "x[0] → +∞")])
@@ -105,7 +106,8 @@ def test_running_away(x, gone):
 
 @pytest.mark.parametrize(("ratio", "lopsided"), [(10, False), (100, True)])
 def test_units_worth_a_restart(ratio, lopsided):
-    assert review(bowl(0, weights=np.array([1, ratio**2])), [1, 1], True)[0].lopsided == lopsided
+    found = review(bowl(0, weights=np.array([1, ratio**2])), [1, 1], True, nit=1000)[0]
+    assert found.lopsided == lopsided
 
 
 @pytest.mark.parametrize(("slope", "shown"), [(1e-4, True), (1e-1, False)])

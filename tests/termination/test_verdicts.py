@@ -182,3 +182,80 @@ def test_a_variable_that_is_slow_to_arrive_is_not_running_off(method):
             lambda x: (x @ B @ (x / 2 - answer), B @ (x - answer)), x0, jac=True, method=method
         )
         assert result.success and np.allclose(result.x, answer, atol=1e-4), result
+
+
+@pytest.mark.parametrize("method", ["bfgs", "lbfgs", "newton"])
+def test_a_curved_way_to_infinity_is_named(method):
+    """Data that never saturate: both constants of Michaelis and Menten's curve grow for ever."""
+    t = np.linspace(0, 4, 30)
+    y = t + 0.02 * t**2
+    result = minimize(lambda p: np.sum((p[0] * t / (p[1] + t) - y) ** 2), [1, 1], method=method)
+    assert result.status is Status.NO_MINIMIZER and "x[0] → +∞, x[1] → +∞" in result.message
+    assert result.fun == pytest.approx(y @ y - (t @ y) ** 2 / (t @ t), rel=1e-5)
+
+
+@pytest.mark.parametrize("method", ["bfgs", "cg", "newton", "trust-region"])
+def test_a_fall_to_overflow_is_unbounded(method):
+    def f(x):
+        return x[1] ** 2 - np.exp(x[0]), np.array([-np.exp(x[0]), 2 * x[1]])
+
+    result = minimize(f, [0, 1], jac=True, method=method)
+    assert not result.success and result.fun < -1e300
+    assert "x[0] → +∞" in result.message or result.status is Status.NOT_FINITE, result
+
+
+@pytest.mark.parametrize("method", ["bfgs", "cg", "newton", "trust-region"])
+def test_a_time_stamp_as_a_variable(method):
+    def f(x):
+        late = x[0] - 1.7e9 - 2
+        return np.cosh(late) + (x[1] - 1) ** 2, [np.sinh(late), 2 * (x[1] - 1)]
+
+    result = minimize(f, [1.7e9, 0], jac=True, method=method)
+    assert result.success and np.allclose(result.x - [1.7e9, 0], [2, 1], atol=1e-3), result
+
+
+@pytest.mark.parametrize("method", ["bfgs", "cg", "newton"])
+@pytest.mark.parametrize("weight", [1, 1e6])
+def test_a_loss_that_reaches_zero_is_no_plateau(weight, method):
+    A = np.random.default_rng(0).normal(size=(40, 4))
+    A *= np.sign(A @ [1, 1, -1, 2])[:, None]
+
+    def hinge(w):
+        short = np.maximum(1 - A @ w, 0)
+        return weight * short @ short, -2 * weight * short @ A
+
+    result = minimize(hinge, np.zeros(4), jac=True, method=method)
+    assert result.success and result.fun < 1e-10, result
+
+
+@pytest.mark.parametrize("method", ["bfgs", "lbfgs"])
+@pytest.mark.parametrize("shown", [True, False])
+def test_large_units_among_many_variables(shown, method):
+    unit = np.geomspace(1, 1e6, 60) if shown else np.r_[1e6, np.ones(59)]
+    weights = np.arange(1, 61)
+
+    def f(x):
+        return weights @ (x / unit - 2) ** 2, 2 * weights * (x / unit - 2) / unit
+
+    result = minimize(f, shown * unit, jac=True, method=method)
+    assert result.success and np.allclose(result.x, 2 * unit, rtol=1e-4), result
+
+
+def test_a_gradient_that_is_right_only_at_the_start():
+    result = minimize(
+        lambda x: (x[0] - 1) ** 2 + x[0] ** 4, [0], jac=lambda x: 2 * (x - 1) + 3 * x**3
+    )
+    assert result.status is Status.WRONG_GRADIENT
+
+
+@pytest.mark.parametrize("method", ["bfgs", "lbfgs"])
+def test_a_warm_start_near_an_answer_of_zero(method):
+    A = np.random.default_rng(0).normal(size=(30, 10)) / 7
+
+    def f(x):
+        return np.log(np.cosh(A @ x)).sum(), A.T @ np.tanh(A @ x)
+
+    cold = minimize(f, np.full(10, 2), jac=True, method=method)
+    for x0 in (cold.x, np.full(10, 1e-4)):
+        warm = minimize(f, x0, jac=True, method=method)
+        assert warm.success and warm.nfev < cold.nfev

@@ -224,3 +224,10 @@ def test_bad_pieces():
         Radius("dogleg")
     with pytest.raises(TypeError, match="first_order_step"):
         run(ROSENBROCK, Radius(), FirstOrderModel())
+
+
+def test_scaled_damping_holds_an_idle_variable_back_after_a_restart():
+    start = Objective(lambda x: 1 + np.exp(x[0]), [0.0], jac=np.exp).start
+    here, region = start.moved(np.array([-40.0])), ScaledDamping(1e-3)
+    region.reset(here)
+    assert abs(region.step(here.g, np.outer(here.g, here.g))) < 40

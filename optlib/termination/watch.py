@@ -75,6 +75,7 @@ class Watch:
         return self.model is None or model.point.f < self.model.point.f - model.noise
 
     def why_stalled(self, model: Model) -> str:
-        """Why the method can go no further, if it can't."""
-        idle = (self.level and not self.fell(model)) or self.gtol_met(model.point)
+        """Why the method can go no further, if it can't. Where f is level, g may show progress."""
+        closer = self.model is not None and model.promise < self.model.promise / 2
+        idle = (self.level and not (self.fell(model) or closer)) or self.gtol_met(model.point)
         return self.stall or "f has stopped falling" * idle

@@ -6,6 +6,9 @@ from scipy import optimize, special, stats
 
 from optlib import Status, least_squares, minimize
 from optlib.comparison import cost_ratio
+from optlib.directions import SteepestDescent
+from optlib.drivers import line_search_method
+from optlib.linesearch import guarded_wolfe
 from optlib.problems import mgh
 
 
@@ -259,3 +262,12 @@ def test_a_warm_start_near_an_answer_of_zero(method):
     for x0 in (cold.x, np.full(10, 1e-4)):
         warm = minimize(f, x0, jac=True, method=method)
         assert warm.success and warm.nfev < cold.nfev
+
+
+def test_a_run_goes_on_to_gtol_after_f_has_stopped_changing():
+    d = np.geomspace(1, 10, 10)
+    options = {"jac": lambda x: d * x, "gtol": 1e-13}
+    result = line_search_method(
+        lambda x: 1e6 + d @ x**2 / 2, np.ones(10), SteepestDescent(), guarded_wolfe, **options
+    )
+    assert result.success and np.abs(result.jac).max() <= 1e-13, result

@@ -5,7 +5,7 @@ from itertools import islice
 
 import numpy as np
 
-from optlib.arrays import Matrix, Vector
+from optlib.arrays import EPS, Matrix, Vector
 from optlib.linalg import Operator, norm
 from optlib.linear_cg import cg_steps
 from optlib.objective import Point
@@ -44,11 +44,13 @@ class Model:
         self.excused = 2 * self.promise if self.excess <= 1 else 0.0  # the fall that may be left
 
     def _by_eigenvalues(self, B: Matrix) -> tuple[Vector, list[Vector]]:
-        """B is scaled to a unit diagonal, or by the sizes where the diagonal vanishes."""
-        root = np.sqrt(self.curvature.diagonal)
-        root = np.where(root > 0, root, (self.size.f or 1.0) ** 0.5 / self.size.x)
+        """B is scaled to a unit diagonal, or by its other entries where the diagonal vanishes."""
+        size, error = self.size, self.curvature.error
+        others = max(error, EPS**0.5) * (np.abs(B) @ size.x) / size.x
+        root = np.sqrt(np.maximum(self.curvature.diagonal, others))
+        root = np.where(root > 0, root, (size.f or 1.0) ** 0.5 / size.x)
         eigenvalues, Q = np.linalg.eigh(np.nan_to_num(B / root / root[:, None]))
-        V, stiff = Q / root[:, None], eigenvalues > tol.MARGIN * self.curvature.error
+        V, stiff = Q / root[:, None], eigenvalues > tol.MARGIN * error
         return V[:, stiff] @ (-(self.g @ V[:, stiff]) / eigenvalues[stiff]), list(V[:, ~stiff].T)
 
     def by_cg(self, g: Vector, products: int) -> tuple[Vector, list[Vector]]:

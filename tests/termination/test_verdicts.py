@@ -6,9 +6,9 @@ from scipy import optimize, special, stats
 
 from optlib import Status, least_squares, minimize
 from optlib.comparison import cost_ratio
-from optlib.directions import SteepestDescent
+from optlib.directions import Newton, SteepestDescent
 from optlib.drivers import line_search_method
-from optlib.linesearch import guarded_wolfe
+from optlib.linesearch import fixed_step, guarded_wolfe
 from optlib.problems import mgh
 
 
@@ -271,3 +271,18 @@ def test_a_run_goes_on_to_gtol_after_f_has_stopped_changing():
         lambda x: 1e6 + d @ x**2 / 2, np.ones(10), SteepestDescent(), guarded_wolfe, **options
     )
     assert result.success and np.abs(result.jac).max() <= 1e-13, result
+
+
+def test_a_saddle_with_almost_no_curvature_in_one_variable():
+    p = next(p for p in mgh.all_problems() if p.name == "Kowalik-Osborne")
+    options = {"jac": p.grad, "hess": p.hess, "gtol": 1e-6}
+    result = line_search_method(p.f, p.x0, Newton(), fixed_step, **options)
+    assert np.linalg.eigvalsh(p.hess(result.trace.x[-1]))[0] < -1
+    assert result.status is Status.SADDLE
+
+
+@pytest.mark.parametrize("exact", [True, False])
+def test_a_saddle_with_none_in_either(exact):
+    jac = (lambda x: x[::-1] + 4 * (x @ x) * x / 9) if exact else None
+    result = minimize(lambda x: x[0] * x[1] + (x @ x) ** 2 / 9, [0, 0], jac=jac)
+    assert result.success and result.fun == pytest.approx(-9 / 16)

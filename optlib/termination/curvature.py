@@ -48,9 +48,8 @@ def _by_differences(point: Point, noise: float, zero: Point | None) -> Curvature
             if exact:
                 B[i] = (Point(objective, shifted(x, i, h[i])).g - point.g) / h[i]
             else:
-                ahead[i], behind[i] = (
-                    objective.value(shifted(x, i, t)) - point.f for t in (h[i], -h[i])
-                )
+                ahead[i] = objective.value(shifted(x, i, h[i])) - point.f
+                behind[i] = objective.value(shifted(x, i, -h[i])) - point.f
                 B[i, i] = (ahead[i] + behind[i]) / h[i] / h[i]
         finite = np.isfinite(B).all(axis=1)
         best, error = _best_steps(point, np.where(finite, np.abs(B.diagonal()), 0.0), noise, zero)
@@ -77,9 +76,8 @@ def _best_steps(
     if point.objective.exact_gradient:
         error = max(EPS, noise / size.f if noise else 0.0) ** 0.5
         visible = tol.MARGIN**2 * EPS * abs(point.g) / bends
-        return np.fmax(
-            np.fmax(error * size.span, np.sqrt(EPS * size.x * size.span)), visible
-        ), error
+        balanced = np.fmax(error * size.span, np.sqrt(EPS * size.x * size.span))  # x is rounded too
+        return np.fmax(balanced, visible), error
     noise, effect = max(noise, EPS * abs(point.f)), size.effect.max()
     error = min(np.fmax(np.cbrt(noise / effect), CENTRAL_STEP), tol.LOOSE_X_TOL)
     visible = np.sqrt(max(noise, EPS * min(size.f, effect)) / error / bends)

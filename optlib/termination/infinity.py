@@ -26,9 +26,8 @@ def running_off(survey: Survey, mark: Point) -> str:
         return ""
     heading = -sum(up / size.length(up) for up in survey.one_sided if _is_tail(survey, up))
     if survey.fall <= survey.slight and stopped < size.gain / tol.MARGIN:
-        heading += _drift(
-            model, mark, stopped if model.excess <= 1 and not survey.noisy else np.inf
-        )
+        trusted = model.excess <= 1 and not survey.noisy  # then any clear rise ahead will do
+        heading += _drift(model, mark, stopped if trusted else np.inf)
     return _heading(heading / size.x) if survey.fall <= stopped else ""  # a tail may hide a well
 
 

@@ -9,8 +9,10 @@ from optlib.termination.tolerances import IN_SIGHT
 
 def zero_nearby(point: Point) -> Point | None:
     """x with its nearly zero variables set to 0, if that makes f exactly 0, as it does for x⁴."""
+    if abs(point.f) > IN_SIGHT**3:
+        return None
     zero = Point(point.objective, np.where(np.abs(point.x) <= IN_SIGHT, 0.0, point.x))
-    return zero if abs(point.f) <= IN_SIGHT**3 and not zero.x.all() and zero.f == 0 else None
+    return zero if not zero.x.all() and zero.f == 0 else None
 
 
 class Sizes:
@@ -22,7 +24,7 @@ class Sizes:
 
     def __init__(self, point: Point, curvatures: Vector, zero: Point | None) -> None:
         start, x = point.objective.start, np.abs(point.x)
-        change = max(abs(point.f), float(np.max(curvatures * x**2)))
+        change = max(abs(point.f), float((curvatures * x**2).max()))
         self.x = np.maximum(x, 1.0 if zero else np.fmin(change**0.5 / np.sqrt(curvatures), 1.0))
         self.span = np.minimum(self.x, np.maximum(abs(point.x - start.x), 1.0))  # less any offset
         self.effect = curvatures * self.x**2  # of each variable on f, over its size
@@ -38,4 +40,4 @@ class Sizes:
 
     def length(self, v: Vector) -> float:
         """The greatest change that v makes in a variable, as a share of its size."""
-        return float(np.max(np.abs(v) / self.x))
+        return float((np.abs(v) / self.x).max())

@@ -22,7 +22,7 @@ def _doubtful_lines(model: Model) -> list[Vector]:
     if model.excess > 1:
         lines.append(model.step)
     else:  # a variable that is leaving zero, as in x ln x, had no right to borrow a size
-        growth = np.nan_to_num(model.step / x)
+        growth = model.step / x
         axes += [i for i in np.argsort(-growth)[: tol.LINES] if growth[i] > tol.LOOSE_X_TOL]
     lines += [np.eye(1, x.size, i)[0] for i in axes]
     lines = [v / size.length(v) for v in lines if 0 < size.length(v) < np.inf]
@@ -37,7 +37,7 @@ class Survey:
         f, size, noise = abs(model.point.f), model.size, tol.CLEAR * model.noise
         # A change that counts as none. And a fall that no caller would miss, even in a tiny f.
         self.unchanged = noise + tol.F_TOL * min(f, size.gain) + size.nothing
-        self.slight = noise + tol.F_TOL * size.varies * np.clip(f / tol.WEAK, tol.F_TOL, 1.0)
+        self.slight = noise + tol.F_TOL * size.varies * min(max(f / tol.TINY, tol.F_TOL), 1.0)
         self.slight += model.excused
         ups = [(v, self._ways_up(v)) for v in _doubtful_lines(model)]
         self.level = [v for v, ways in ups if not ways]

@@ -13,6 +13,7 @@ IN_SIGHT = 1e-2  # from this near, a Newton step can finish the job, and a varia
 ROUNDING = 4 * EPS  # the least relative error to expect in a computed f
 CLEAR = 10.0  # a quantity is believed if it is this many times its error
 MARGIN = 100.0  # and this many times, where the error is itself only a guess
+TINY = 1e-4  # in an f smaller than this, a fall matters sooner: f may yet reach zero
 CREEPING = 1e-4  # a step that wins less than this share of the size of f is only tidying up
 LEAP = 3.0  # a variable leaps if it grows by a third, and by this: on a log scale, twentyfold
 RAN_AWAY = 1e30  # x has grown by more than any choice of units explains

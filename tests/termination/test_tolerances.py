@@ -68,6 +68,12 @@ def test_a_fall_must_be_clear_of_rounding(depth, believed):
     assert (found.lower is not None) == believed
 
 
+@pytest.mark.parametrize(("depth", "believed"), [(3e-14, True), (3e-15, False)])
+def test_a_millionth_of_a_tiny_f_is_a_fall(depth, believed):
+    found = review(bowl([1, 0], 1e-8, weights=np.array([1, -4 * depth])), [1, 0], True)[0]
+    assert (found.lower is not None) == believed
+
+
 @pytest.mark.parametrize(("eigenvalue", "soft"), [(5e-6, 0), (5e-7, 1)])
 def test_the_newton_step_rests_only_on_curvature_that_was_resolved(eigenvalue, soft):
     B = np.array([[1, 1 - eigenvalue], [1 - eigenvalue, 1]])

@@ -114,7 +114,8 @@ def _way_out(found: Findings, model: Model, watch: Watch) -> Point | None:
     if found.near and not found.lower and watch.gtol is None:
         return None
     in_sight = model.distance <= tol.IN_SIGHT and watch.gtol is None
-    if not (found.stall or found.lower or in_sight):
+    only_slow = watch.overdue and not model.soft  # then the method is left to be itself
+    if not found.stall and (only_slow or not (found.lower or in_sight)):
         return None
     point, step = model.point, model.step / max(1.0, model.size.length(model.step))
     offers = [point.moved(step), model.zero, found.lower, found.lower and found.lower.moved(step)]

@@ -22,10 +22,17 @@ def memory_limit() -> int:
     return min((limit for limit in limits if limit > 0), default=ASSUMED)
 
 
-def require_memory(needed: int, method: str, n: int) -> None:
-    """Raise ValueError if ``needed`` bytes won't fit."""
-    if needed > 2**27 and needed > (limit := memory_limit()):
+def fits(needed: int) -> bool:
+    """Whether there is room for ``needed`` bytes."""
+    return needed <= 2**27 or needed <= memory_limit()
+
+
+def require_memory(needed: int, method: str | None, n: int, advice: str = "") -> None:
+    """Raise ValueError if ``needed`` bytes won't fit. ``method`` is None if it has no name."""
+    if not fits(needed):
+        who = "This method" if method is None else f"method={method!r}"
         raise ValueError(
-            f"method={method!r} keeps {n:,} × {n:,} matrices, which need {needed / 2**30:,.1f} GiB "
-            f"of memory; there is {limit / 2**30:,.1f} GiB. Use method='lbfgs', which needs O(n)."
+            f"{who} keeps {n:,} × {n:,} matrices, which need {needed / 2**30:,.1f} GiB of memory; "
+            f"there is {memory_limit() / 2**30:,.1f} GiB. Use method='lbfgs', which needs O(n)."
+            f"{advice}"
         )

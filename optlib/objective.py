@@ -11,10 +11,12 @@ from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from optlib import checks, differences
 from optlib.arrays import EPS, Matrix, Vector
 from optlib.linalg import Operator, norm
+from optlib.memory import require_memory
 
 __all__ = ["Objective", "Point", "Stalled"]
 
@@ -151,8 +153,11 @@ class Objective:
             self.nhev += 1
             B = self.call(self.hess, x)
             if B is UNDEFINED:
-                return np.full((n, n), math.nan)
-            if not hasattr(B, "toarray") and not hasattr(B, "matvec"):
+                B = sparse.identity(n) * math.nan
+            if sparse.issparse(B):
+                B = sparse.csr_array(B, copy=True)
+                B.data = checks.real_array(B.data, "The Hessian from hess")
+            elif not hasattr(B, "toarray") and not hasattr(B, "matvec"):
                 B = checks.real_array(B, "The Hessian from hess")
                 B = B.reshape(1, 1) if B.size == 1 else B
             if B.shape != (n, n):
@@ -280,9 +285,10 @@ class Point:
     @property
     def hessian(self) -> Matrix:
         """The Hessian, as a dense symmetric matrix."""
-        B = self._caller_hessian()
+        B, n = self.caller_hessian(), self.x.size
         if not isinstance(B, np.ndarray):
-            B = B @ np.eye(self.x.size)
+            require_memory(3 * 8 * n**2, None, n, " So do 'newton' and 'trust-region' in minimize.")
+            B = B.toarray() if sparse.issparse(B) else np.array([B @ e for e in np.eye(n)]).T
         if self.scale is not None:
             B = self.scale * B * self.scale[:, None]
         B = (B + B.T) / 2
@@ -296,11 +302,11 @@ class Point:
         objective, plain = self.objective, self.rescaled(None)
         scale = 1.0 if self.scale is None else self.scale
         if objective.hess is not None and objective.hessp is None:
-            B = self._caller_hessian()
+            B = self.caller_hessian()
             return Operator(lambda v: scale * (B @ (scale * v)))
         return Operator(lambda v: scale * objective.hessian_product(plain, scale * v))
 
-    def _caller_hessian(self) -> Any:
+    def caller_hessian(self) -> Any:
         if self._B is None:
             self._B = self.objective.hessian(self.rescaled(None))
         return self._B

@@ -13,9 +13,10 @@ from optlib.drivers.record import Recorder
 from optlib.objective import BudgetSpent, Objective, Point, Stalled
 from optlib.result import Result
 from optlib.termination import endings
-from optlib.termination.decide import Action, decide
+from optlib.termination.decide import Action, Findings, decide
 from optlib.termination.endings import Ending
 from optlib.termination.measure import measure
+from optlib.termination.model import Model
 from optlib.termination.probes import leaps_into_noise
 from optlib.termination.recover import first_scale, recover
 from optlib.termination.tolerances import MOST_RESTARTS, OVERDUE
@@ -75,6 +76,7 @@ class Run:
         objective.maxfev = options.maxfev or math.inf
         self.point, self.watch = objective.start, Watch(objective.start, options.gtol)
         self.restarts_left = MOST_RESTARTS if options.recover else 0
+        self.last_review: tuple[Findings, Model] | None = None
 
     def complete(self, method: Method) -> Result:
         """Run ``method``, starting it again whenever a review finds a better place or scale."""
@@ -130,7 +132,7 @@ class Run:
         """Measure, decide and perhaps recover. No error that f raises here can lose the fit."""
         with self.objective.forgiving():
             try:
-                found, model = measure(self.point, self.watch)
+                self.last_review = found, model = measure(self.point, self.watch)
             except Stalled:
                 raise Finished(endings.NOT_FINITE.about("The Hessian")) from None
             decision = decide(found, self.options.gtol, may_recover=self.restarts_left > 0)

@@ -12,7 +12,15 @@ and leave all that to the caller:
 from optlib.scalar.minimizing import minimize_scalar
 from optlib.scalar.parabolas import brent, parabola_vertex, quadratic_fit
 from optlib.scalar.rooting import find_root
-from optlib.scalar.roots import Bracket, bisection, newton, secant, slope_bisection
+from optlib.scalar.roots import (
+    Bracket,
+    bisection,
+    chandrupatla,
+    inverse_quadratic,
+    newton,
+    secant,
+    slope_bisection,
+)
 from optlib.scalar.sawtooth import Bounds, shubert, uncertainty_intervals
 from optlib.scalar.sections import dyadic, fibonacci, find_bracket, golden_section
 
@@ -21,11 +29,13 @@ __all__ = [
     "Bracket",
     "bisection",
     "brent",
+    "chandrupatla",
     "dyadic",
     "fibonacci",
     "find_bracket",
     "find_root",
     "golden_section",
+    "inverse_quadratic",
     "minimize_scalar",
     "newton",
     "parabola_vertex",

@@ -31,9 +31,13 @@ class Tolerance:
         """The size of x, or 1 if neither x nor the start has any."""
         return max(abs(x), self.scale) or 1.0
 
+    def own_size(self, x: float) -> float:
+        """The same, except that a generous bracket or start doesn't raise it above 1."""
+        return max(abs(x), min(self.size(x), 1))
+
     def blur(self, x: float) -> float:
         """The distance from a root at x within which f may be only rounding error."""
-        return max(BLUR * min(abs(x), self.width), ROOT_XTOL * max(abs(x), min(self.size(x), 1)))
+        return max(BLUR * min(abs(x), self.width), ROOT_XTOL * self.own_size(x))
 
 
 def around(x: float, h: float) -> Bracket:

@@ -8,20 +8,32 @@ from itertools import chain, islice, pairwise
 from optlib.result import Status
 from optlib.scalar import tolerances
 from optlib.scalar.nearness import Tolerance, around, level
-from optlib.scalar.root_verdict import decide, measure, opposite
-from optlib.scalar.roots import Function, bisection, newton, secant
+from optlib.scalar.root_verdict import decide, measure
+from optlib.scalar.roots import Function, bisection, newton, opposite, secant
 from optlib.scalar.run import Answer, Failure, Run
 from optlib.scalar.slopes import visible_step
-from optlib.scalar.tolerances import MARCH, PATIENCE, PROGRESS
+from optlib.scalar.tolerances import MARCH, PATIENCE, PROGRESS, SLOW
 
 SECOND_START = 1e-4  # the secant method's first step, relative to x0
 HALVINGS = 200  # of a step that leaves the domain
 
 
+class TooSlow(Exception):
+    """The method hasn't failed, but bisection should take over."""
+
+
 def follow(
-    run: Run, g: Function, slope: Function | None, starts: list[float], tol: Tolerance
+    run: Run,
+    g: Function,
+    slope: Function | None,
+    starts: list[float],
+    tol: Tolerance,
+    can_bisect: Callable[[], bool] = lambda: False,
 ) -> Answer:
-    """Find a root of g by Newton's method, or by the secant method if there is no ``slope``."""
+    """Find a root of g by Newton's method, or by the secant method if there is no ``slope``.
+
+    Both crawl towards a multiple root. If bisection can take over, they stop in time for it.
+    """
     name = "f" if g is run.f else "f'"
     visited: list[float] = []
     lost = False
@@ -40,7 +52,9 @@ def follow(
         visited.append(x)
         if step == 0 or (lost := _lost(run.f, g, visited)):
             break
-    if answer := _hidden_root(run, g, visited, tol):
+        if len(visited) == min(SLOW, run.maxiter // 2) and can_bisect():
+            raise TooSlow
+    if answer := _hidden_root(run, g, visited, tol, strict=can_bisect()):
         return answer
     advice = "There may be no root; if there is, start closer, or bracket it and use bisection."
     if lost:
@@ -56,11 +70,14 @@ def or_else(first: Callable[[], Answer], rescue: Callable[[], Answer]) -> Answer
     """Try Newton's method or the secant method, and let bisection take over if it fails."""
     try:
         return first()
+    except TooSlow:
+        reason = "the iterates were slow, as they are near a multiple root"
     except Failure as failure:
         if failure.status in (Status.MAX_ITERATIONS, Status.WRONG_GRADIENT):
             raise
-        x, message = rescue()
-        return x, f"{message} Bisection took over after this: {failure.status.value}."
+        reason = failure.status.value
+    x, message = rescue()
+    return x, f"{message} Bisection took over after this: {reason}."
 
 
 def marches(points: list[float]) -> bool:
@@ -80,10 +97,17 @@ def _lost(f: Function, g: Function, visited: list[float]) -> bool:
     return cycle or wander or run_away or level_off
 
 
-def _hidden_root(run: Run, g: Function, visited: list[float], tol: Tolerance) -> Answer | None:
-    """After a stall, return a root near the best iterate if only rounding was to blame."""
+def _hidden_root(
+    run: Run, g: Function, visited: list[float], tol: Tolerance, strict: bool
+) -> Answer | None:
+    """After a stall, return a root near the best iterate if only rounding was to blame.
+
+    With ``strict``, it allows for no more rounding than bisection would.
+    """
     x = min(visited, key=lambda u: abs(g(u)))
     blur, reach = tolerances.BLUR * tol.size(x), tolerances.STALL_BLUR * tol.size(x)
+    if strict:
+        blur = reach = tol.blur(x)
     near = [u for u in visited if abs(u - x) <= reach] + [x + blur, x - blur, x + reach, x - reach]
     with run.testing():
         other = next((u for u in near if opposite(g(x), g(u))), None)

@@ -11,6 +11,7 @@ from optlib.arrays import EPS
 MINIMIZER_XTOL = math.sqrt(EPS)  # closer to a smooth minimizer, f changes by less than EPS
 ROOT_XTOL = 1e-12  # leaves four digits for rounding in f
 XTOL_AT_ZERO = 1e-20  # absolute, since no relative accuracy can be had at x = 0
+VAST = 1e60  # tolerances: a wider bracket could take more than 200 halvings
 ROUNDING = 4 * EPS  # the relative error of a few operations: numbers this close count as equal
 
 # Where a test may look.
@@ -35,6 +36,7 @@ NOISY = 0.01  # ... so a change of this part of the step's gain is rounding erro
 # Whether x is a root.
 BLUR = 1e-6  # relative to x: rounding can hide a double root over √EPS, and more if f cancels
 STALL_BLUR = 1e-4  # sizes of x: rounding can hide a triple root over ∛EPS, and more
+STRAIGHT = 2  # neighbouring chords at a simple root differ in slope by less than this factor
 GROWS = 1.5  # |f| grows by this factor away from a root, even of ∛x, but not beside a jump
 FALLS = 0.03  # |f| falls to this part of itself away from a pole, but seldom in rounding noise
 TOUCHES = 0.25  # |f(x)| is below this part of |f(x ± h)| if a double root lies within h
@@ -44,6 +46,7 @@ TOUCHES_ALONE = 0.01  # the same without converging iterates to vouch for x
 PROGRESS = 0.5  # near an answer, |f| and the steps soon shrink to this part of what they were
 PATIENCE = 50  # iterations without such progress: time enough to stumble on a root
 MARCH = 4  # steps one way that don't slow down, as they would near an answer
+SLOW = 100  # iterations before a bracket is bisected instead: enough for a double root
 WRONG_SLOPE = 0.01  # relative error in a derivative that differencing can't explain
 
 # The Shubert–Piyavskii method.

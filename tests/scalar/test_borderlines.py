@@ -20,8 +20,8 @@ def test_default_accuracy_is_met_and_not_overpaid_for():
         return result.trace.b[-1] - result.trace.a[-1]
 
     assert 5e-9 < width(minimize_scalar(lambda x: abs(x - 1), (0, 3), "golden")) < 4e-8
-    assert 5e-13 < width(find_root(lambda x: x * x - 2, bracket=(0, 3))) < 4e-12
-    assert 5e-21 < width(find_root(lambda x: x, bracket=(-1, 2))) < 3e-20
+    assert 5e-13 < width(find_root(lambda x: x * x - 2, bracket=(0, 3), method="bisection")) < 4e-12
+    assert 5e-21 < width(find_root(lambda x: x, bracket=(-1, 2), method="bisection")) < 3e-20
 
 
 def test_the_last_bit_of_f_is_not_a_slope():
@@ -147,6 +147,28 @@ def test_a_near_miss_is_a_root_only_within_the_blur_of_rounding(gap, found):
 @pytest.mark.parametrize(("jump", "found"), [(1e-7, True), (1e-5, False)])
 def test_a_jump_is_a_root_only_within_the_blur_of_rounding(jump, found):
     assert find_root(lambda x: x - 1 + math.copysign(jump, x - 1), bracket=(0, 3)).success is found
+
+
+@pytest.mark.parametrize(("jump", "probed"), [(0.5, False), (3, True)])
+def test_a_crossing_is_probed_only_if_its_chord_is_out_of_line(jump, probed):
+    def f(x):  # the jump is in units of the last bracket's width
+        return x - 0.3 + math.copysign(jump / 2048, x - 0.3)
+
+    result = find_root(f, bracket=(0, 1), method="bisection", xtol=1 / 1024)
+    assert (result.nfev > result.trace.nfev[-1]) == probed
+
+
+@pytest.mark.parametrize(("power", "rescued"), [(3, False), (5, True)])
+def test_bisection_takes_over_only_from_a_crawl(power, rescued):
+    f, slope = lambda x: (x - 1) ** power, lambda x: power * (x - 1) ** (power - 1)
+    result = find_root(f, bracket=(0, 3), method="newton", fprime=slope)
+    assert result.success and ("Bisection took over" in result.message) is rescued
+
+
+@pytest.mark.parametrize(("end", "whole"), [(3e39, True), (3e40, False)])
+def test_only_a_vast_bracket_is_cut_down_before_the_trace_begins(end, whole):
+    result = find_root(lambda x: x**3, bracket=(-1, end), method="bisection")
+    assert result.success and (result.trace.b[0] == end) == whole
 
 
 def test_a_method_that_hops_over_a_root_has_found_it():

@@ -9,14 +9,14 @@ from scipy import optimize
 
 from optlib import Status, find_root
 
-METHODS = ["bisection", "newton", "secant"]
+METHODS = ["chandrupatla", "bisection", "newton", "secant"]
 each_method = pytest.mark.parametrize("method", METHODS)
-open_methods = pytest.mark.parametrize("method", METHODS[1:])
+open_methods = pytest.mark.parametrize("method", METHODS[2:])
 
 
 def solve(f, method, bracket, x0, **options):
-    """Bisect the bracket, or run an open method from x0 alone, so that nothing can rescue it."""
-    start = {"bracket": bracket} if method == "bisection" else {"x0": x0}
+    """Narrow the bracket, or run an open method from x0 alone, so that nothing can rescue it."""
+    start = {"bracket": bracket} if method in METHODS[:2] else {"x0": x0}
     return find_root(f, method=method, **start, **options)
 
 
@@ -44,8 +44,11 @@ def test_trials_that_leave_the_domain(method, f, x0):
     assert result.success and result.x == approx(1, rel=1e-11)
 
 
-def test_bisection_steps_round_a_hole():
-    assert find_root(lambda x: math.sin(x) / x * (x - 0.3), bracket=(-1, 1)).x == approx(0.3)
+@each_method
+@pytest.mark.parametrize("root", [-0.3, 0.3])
+def test_a_hole_in_the_bracket_is_stepped_round(method, root):
+    result = find_root(lambda x: math.sin(x) / x * (x - root), bracket=(-1, 1), method=method)
+    assert result.success and result.x == approx(root)
 
 
 @open_methods
@@ -90,7 +93,7 @@ def test_no_root_means_failure_with_the_best_point(method, bracketed, f):
         seen.append(abs(value := f(x)))
         return value
 
-    start = {"bracket": (-1, 2)} if bracketed or method == "bisection" else {"x0": 0.01}
+    start = {"bracket": (-1, 2)} if bracketed or method in METHODS[:2] else {"x0": 0.01}
     result = find_root(watched, method=method, **start)
     assert not result.success
     assert abs(result.fun) == np.nanmin(seen)

@@ -1,13 +1,21 @@
 """The textbook root finders give the textbook's iterates."""
 
 import math
-from itertools import islice
+from itertools import islice, permutations
 
 import numpy as np
 import pytest
 from pytest import approx
+from scipy.optimize import elementwise
 
-from optlib.scalar import bisection, newton, secant, slope_bisection
+from optlib.scalar import (
+    bisection,
+    chandrupatla,
+    inverse_quadratic,
+    newton,
+    secant,
+    slope_bisection,
+)
 
 
 def take(iterates, n):
@@ -59,3 +67,30 @@ def test_generators_end_when_they_cannot_go_on():
     assert list(secant(math.cosh, -1.0, 1.0)) == [-1, 1]
     assert list(bisection(math.sin, -1, 1)) == [(-1, 0, 1)]
     assert list(bisection(lambda x: x * x - 2, 1, 2))[-1].width == approx(2.0**-52, abs=0)
+    assert list(chandrupatla(math.sin, -1, 1)) == [(-1, 1, 1), (0, 0, 1)]
+    assert len(list(chandrupatla(math.cosh, -1, 1))) == 1
+    assert list(chandrupatla(lambda x: x * x - 2, 1, 2, tol=0))[-1].width == 2.0**-52
+
+
+@pytest.mark.parametrize("height", [1e-300, 1, 1e300])
+def test_inverse_interpolation_is_exact_for_a_quadratic_inverse(height):
+    for values in permutations([-1.0, 0.5, 3.0]):
+        samples = [(7 + 2 * v + 0.3 * v * v, height * v) for v in values]
+        assert inverse_quadratic(*samples) == approx(7, rel=1e-14)
+
+
+def test_chandrupatla_takes_the_steps_of_scipys_implementation():
+    ours, theirs = [], []
+    take(chandrupatla(lambda x: ours.append(x) or math.exp(x) - 20, -9, 30), 10)
+    elementwise.find_root(lambda x: theirs.append(x.item()) or np.exp(x) - 20, (-9, 30))
+    assert ours == approx(theirs[:11], rel=1e-12)
+
+
+@pytest.mark.parametrize("power", [0.3, 1, 1.3, 1.5, 3])
+def test_chandrupatla_keeps_the_root_and_its_schedule(power):
+    """For the powers 1.3 and 1.5 the quadratic is monotone even where it gains little."""
+    for a in np.linspace(-9, -0.1, 40):
+        steps = chandrupatla(lambda x: math.copysign(abs(x) ** power, x), a, 2, tol=1e-30)
+        for k, (left, x, right) in enumerate(take(steps, 100)):
+            assert left <= 0 <= right and x in (left, right)
+            assert right - left <= 1.001 * (2 - a) * 2 ** ((7 - k) / 2)

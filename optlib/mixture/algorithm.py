@@ -1,5 +1,6 @@
 """The EM iteration."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.typing import ArrayLike
 from optlib import checks
 from optlib.arrays import Matrix, Vector
 from optlib.mixture.families import Family
+from optlib.mixture.floors import Floored, checked_floor
 from optlib.mixture.inputs import checked_model, checked_start
 from optlib.mixture.measure import Watch
 from optlib.mixture.result import MixtureResult
@@ -26,6 +28,7 @@ def em(
     parameters: Any,
     *,
     family: str | Family = "gaussian",
+    covariance_floor: ArrayLike = 0.0,
     tol: float = TOL,
     maxiter: int = MAXITER,
 ) -> MixtureResult:
@@ -37,6 +40,7 @@ def em(
         parameters: The starting θ of each component: a pair (mean, covariance) for a Gaussian,
             the mean for an exponential.
         family: ``"gaussian"``, ``"exponential"`` or a `Family` of your own.
+        covariance_floor: As in `fit_mixture`. A start that is below it is raised to it.
         tol: As in `fit_mixture`. With 0 the run makes ``maxiter`` iterations.
         maxiter: The most iterations to make.
 
@@ -48,9 +52,11 @@ def em(
     (True, array([1., 5.]))
     """
     points, family = checked_model(data, family)
-    start = checked_start(weights, parameters, family, points.shape[1])
+    weights, start = checked_start(weights, parameters, family, points.shape[1])
     tol, maxiter = checks.tolerance(tol, "tol"), checks.count(maxiter, "maxiter")
-    return run_em(points, family, *start, tol, maxiter)
+    floored = Floored(family, checked_floor(covariance_floor, family, points.shape[1]))
+    run = run_em(points, floored, weights, list(map(floored.lift, start)), tol, maxiter)
+    return replace(run, family=family)
 
 
 def run_em(

@@ -8,7 +8,7 @@ import numpy as np
 from optlib import checks
 from optlib.arrays import Matrix, Vector
 from optlib.mixture.tolerances import LEAST_SPARE, NO_WIDTH
-from optlib.mixture.units import Units, selected_units, standard_units
+from optlib.mixture.units import Units, floored_units, selected_units, standard_units
 
 __all__ = ["Exponential", "Family", "Gaussian"]
 
@@ -60,8 +60,12 @@ class Family(ABC):
         """Return a caller's starting θ in the form that `g` takes."""
         return theta
 
-    def _units(self, data: Matrix) -> Units:
-        """Choose the units in which to run EM."""
+    def _lift(self, theta: Any, floor: Vector) -> Any:
+        """Turn a best fit into the best one whose covariance is at least diag(floor)."""
+        raise NotImplementedError
+
+    def _units(self, data: Matrix, floor: Vector) -> Units:
+        """Choose the units in which to run EM. With a floor, they keep every column."""
         return selected_units(data, list(range(data.shape[1])))
 
     def _restore(self, theta: Any, units: Units) -> Any:
@@ -129,8 +133,21 @@ class Gaussian(Family):
             raise ValueError("Each covariance in parameters must be symmetric positive definite.")
         return mean, covariance
 
-    def _units(self, data: Matrix) -> Units:
-        return standard_units(data)
+    def _lift(self, theta: tuple[Vector, Matrix], floor: Vector) -> tuple[Vector, Matrix]:
+        # In coordinates where covariance + floor is I and both are diagonal, they are 1 − μ and
+        # μ. Take the larger. Unlike the eigenvalues of the covariance, μ is accurate in any units.
+        mean, covariance = theta
+        total = covariance + np.diag(floor)
+        if self.collapsed((mean, total)):  # The floor is lost in rounding.
+            return theta
+        factor = np.linalg.cholesky(total)
+        inverse = np.linalg.inv(factor)
+        mu, vectors = np.linalg.eigh((inverse * floor) @ inverse.T)
+        shortfall = factor @ vectors * np.sqrt(np.maximum(2 * mu - 1, 0))
+        return mean, covariance + shortfall @ shortfall.T
+
+    def _units(self, data: Matrix, floor: Vector) -> Units:
+        return floored_units(data, floor) if floor.any() else standard_units(data)
 
     def _restore(self, theta: tuple[Vector, Matrix], units: Units) -> tuple[Vector, Matrix]:
         mean, covariance = theta
@@ -179,8 +196,11 @@ class Exponential(Family):
             raise ValueError(f"parameters must hold positive means of length {d}, not {theta!r}.")
         return mean
 
-    def _units(self, data: Matrix) -> Units:
-        return selected_units(data, np.flatnonzero(data.any(axis=0)).tolist() or [0])
+    def _lift(self, theta: Vector, floor: Vector) -> Vector:
+        return np.maximum(theta, np.sqrt(floor))  # The variance is θ².
+
+    def _units(self, data: Matrix, floor: Vector) -> Units:
+        return selected_units(data, np.flatnonzero(data.any(axis=0) | floor.any()).tolist() or [0])
 
     def _restore(self, theta: Vector, units: Units) -> Vector:
         return theta @ units.axes

@@ -10,6 +10,7 @@ from optlib import checks
 from optlib.arrays import Matrix
 from optlib.mixture.algorithm import conclude, means_of, run_em
 from optlib.mixture.families import Family
+from optlib.mixture.floors import Floored, checked_floor
 from optlib.mixture.inputs import checked_model
 from optlib.mixture.measure import allowance, collapsed_weight, survey
 from optlib.mixture.result import MixtureResult
@@ -29,6 +30,7 @@ def fit_mixture(
     k: int,
     *,
     family: str | Family = "gaussian",
+    covariance_floor: ArrayLike = 0.0,
     seed: int | None = 0,
     tol: float = TOL,
     maxiter: int = MAXITER,
@@ -46,10 +48,20 @@ def fit_mixture(
     that are constant, or linear functions of earlier ones, are left out of a Gaussian likelihood;
     the message names them, and the means and covariances still cover them.
 
+    A column that is constant within one cluster makes that component collapse, unless there is a
+    ``covariance_floor``. The fit then maximizes the likelihood among mixtures that respect the
+    floor. No column is left out, and rescaling one changes nothing if its floor is rescaled too.
+    With more components than distinct points, one is left empty, and that is still a collapse.
+
     Args:
         data: A list of numbers, or a table with one row a point.
         k: The number of components, at most the number of points.
         family: ``"gaussian"`` (full covariance), ``"exponential"`` or a `Family` of your own.
+        covariance_floor: The least variance of a component, in the squared units of the data:
+            a number, or one for each column. Each covariance Σ keeps Σ − diag(floor) positive
+            semidefinite, and one that does so anyway is not altered. An exponential's mean stays
+            at or above √floor. For data rounded to multiples of h, a natural floor is h²/12. One
+            below about 10⁻⁹ of a column's variance may be lost in rounding.
         seed: Fixes the random choices among starts. None draws fresh ones.
         tol: The distance allowed from the maximizer, estimated from the last change and EM's
             measured rate. It is a Euclidean distance between square roots of responsibilities,
@@ -66,6 +78,8 @@ def fit_mixture(
     (array([0.333, 0.667]), array([1., 5.]))
     >>> fit_mixture([2] * 10 + [7] * 10, 2).status.name
     'COLLAPSED'
+    >>> fit_mixture([2] * 10 + [7] * 10, 2, covariance_floor=0.01).covariances.ravel()
+    array([0.01, 0.01])
     """
     table, family = checked_model(data, family)
     k, maxiter = checks.count(k, "k", least=1), checks.count(maxiter, "maxiter")
@@ -76,8 +90,10 @@ def fit_mixture(
             f"k must be at most the number of points, but k = {k} and data has {len(table)} "
             f"(its shape is {table.shape}, with one row a point)."
         )
-    units = family._units(table)
-    fit = best_run(units.points, family, k, rng, tol, maxiter)
+    floor = checked_floor(covariance_floor, family, table.shape[1])
+    units = family._units(table, floor)
+    floored = Floored(family, floor[units.columns] / units.scales / units.scales)
+    fit = replace(best_run(units.points, floored, k, rng, tol, maxiter), family=family)
     if left_out := [c for c in range(table.shape[1]) if c not in units.columns]:
         fit.message += f" Columns {left_out} are constant or follow from others, and were left out."
     return in_original_units(fit, units)

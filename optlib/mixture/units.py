@@ -24,9 +24,14 @@ class Units:
     axes: Matrix
 
     @property
+    def scales(self) -> Vector:
+        """The size of each new unit, in the old unit of its column."""
+        return np.diag(self.axes[:, self.columns])
+
+    @property
     def log_volume(self) -> float:
         """How much larger a log density is in the new units than in the old."""
-        return float(np.log(np.diag(self.axes[:, self.columns])).sum())
+        return float(np.log(self.scales).sum())
 
 
 def selected_units(data: Matrix, columns: list[int]) -> Units:
@@ -35,15 +40,26 @@ def selected_units(data: Matrix, columns: list[int]) -> Units:
     return Units(data[:, columns], columns, np.zeros(d), np.eye(d)[columns])
 
 
+def centre_and_scale(data: Matrix, least: Vector | float = 0.0) -> tuple[Vector, Vector]:
+    """Return the median of each column, and its greatest distance from that or ``least``."""
+    origin = np.quantile(data, 0.5, axis=0, method="lower")
+    scale = np.maximum(np.abs(data - origin).max(axis=0), least)
+    return origin, np.where(scale > 0, scale, 1.0)
+
+
+def floored_units(data: Matrix, floor: Vector) -> Units:
+    """Centre and scale each column. None is set aside, since the floor gives them all a width."""
+    origin, scale = centre_and_scale(data, np.sqrt(floor))
+    return Units((data - origin) / scale, list(range(len(scale))), origin, np.diag(scale))
+
+
 def standard_units(data: Matrix) -> Units:
     """Centre and scale each column, and set aside those that earlier columns determine.
 
     A constant column, or one that is a linear function of others, would make every covariance
     matrix singular while saying nothing about the clusters.
     """
-    origin = np.quantile(data, 0.5, axis=0, method="lower")
-    scale = np.abs(data - origin).max(axis=0)
-    scale[scale == 0] = 1.0
+    origin, scale = centre_and_scale(data)
     scaled = (data - origin) / scale
     rounding = 4 * EPS * np.abs(data).max(axis=0) / scale
     mean = scaled.mean(axis=0)

@@ -58,7 +58,8 @@ MESSAGES = {
     Status.COLLAPSED: (
         "A component collapsed: it was left with no points, or with so few distinct ones that it "
         "has no width in some direction and the likelihood has no maximum. Try fewer components, "
-        "and look for repeated values, outliers and columns that take only a few values."
+        "and look for repeated values, outliers and columns that take only a few values. If "
+        "they belong in the data, set or raise covariance_floor, the least variance allowed."
     ),
     Status.NOT_FINITE: (
         "The log-likelihood is not finite: some point has density zero under every component, or "

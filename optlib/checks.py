@@ -104,12 +104,17 @@ def known_options(given: Iterable[str], known: Iterable[str]) -> None:
             raise TypeError(f"Unknown option {name!r}. {suggestion(name, names)}")
 
 
+def spelling(name: str) -> str:
+    """A name in lower case, with hyphens between its words."""
+    return name.strip().lower().replace("_", "-").replace(" ", "-")
+
+
 def choice(value: Any, name: str, known: Iterable[str]) -> str:
     """Match a name in any letter case, or suggest the nearest."""
     names = list(known)
     if not isinstance(value, str):
         raise TypeError(f"{name} must be one of {', '.join(names)}, not {value!r}.")
-    word = value.strip().lower().replace("_", "-").replace(" ", "-")
+    word = spelling(value)
     for candidate in names:
         if word == candidate.lower():
             return candidate

@@ -1,9 +1,12 @@
 """What every solver returns."""
 
 import html
+import numbers
 import textwrap
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, fields
 from enum import Enum
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,9 +16,25 @@ from optlib.trace import Trace
 
 __all__ = ["Result", "Status"]
 
+_CODES = {
+    "CONVERGED": 0,
+    "STOPPING_RULE": 0,
+    "MAX_ITERATIONS": 1,
+    "MAX_EVALUATIONS": 1,
+    "NOT_FINITE": 3,
+    "CALLBACK": 99,
+}
+
 
 class Status(Enum):
-    """Why a run ended. Only the first two count as success."""
+    """Why a run ended. Only the first two count as success.
+
+    A status also equals a number, as in `scipy.optimize.minimize`: 0 for success, 1 for a spent
+    budget, 3 for NaN, 99 for the callback and 2 for any other failure.
+
+    >>> Status.CONVERGED == 0, int(Status.SADDLE), Status.CONVERGED == Status.STOPPING_RULE
+    (True, 2, False)
+    """
 
     CONVERGED = "the optimality test was passed"
     STOPPING_RULE = "a stopping rule chosen by the caller was met"
@@ -39,10 +58,60 @@ class Status(Enum):
         """Whether a run that ends this way has succeeded."""
         return self in (Status.CONVERGED, Status.STOPPING_RULE)
 
+    def __int__(self) -> int:
+        return _CODES.get(self.name, 2)
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, Status):
+            return self is other
+        return int(self) == other if isinstance(other, numbers.Number) else NotImplemented
+
+    def __hash__(self) -> int:
+        return int(self)
+
+
+class Keyed:
+    """Lets ``record["x"]`` stand for ``record.x``, as SciPy's results do.
+
+    It has no length and can't be iterated over, so NumPy and pandas take it for one object.
+    """
+
+    __iter__ = None
+
+    def keys(self) -> list[str]:
+        """The names of the fields."""
+        return [name for name in vars(self) if not name.startswith("_")]
+
+    def values(self) -> list[Any]:
+        return [self[name] for name in self.keys()]
+
+    def items(self) -> list[tuple[str, Any]]:
+        return [(name, self[name]) for name in self.keys()]
+
+    def get(self, name: str, default: Any = None) -> Any:
+        try:
+            return self[name]
+        except KeyError:
+            return default
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.keys()
+
+    def __getitem__(self, name: str) -> Any:
+        """A field, or a property: those are left out of `keys`, as they may be costly."""
+        in_class = getattr(type(self), str(name), None)
+        if name in self or isinstance(in_class, property | cached_property):
+            with suppress(AttributeError):
+                return getattr(self, name)
+        raise KeyError(name)
+
 
 @dataclass(repr=False, eq=False)
-class Result:
+class Result(Keyed):
     """The outcome of a run. A run that fails returns one too, holding the best point it saw.
+
+    It can also be read like a dict: ``result["x"]``, ``in``, ``get``, ``keys``, ``values``,
+    ``items`` and ``dict(result)``.
 
     Attributes:
         x: The answer: a vector, or a float from the solvers in one variable.
@@ -72,6 +141,10 @@ class Result:
     def success(self) -> bool:
         """True if ``x`` passed the optimality test, or a stopping rule that the caller chose."""
         return self.status.success
+
+    def keys(self) -> list[str]:
+        """The names of the fields, and ``success``."""
+        return [*(f.name for f in fields(self) if not f.name.startswith("_")), "success"]
 
     def plot(self, ax: Any = None, **style: Any) -> Any:
         """Plot this run's convergence and return the axes. Needs matplotlib."""

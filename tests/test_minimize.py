@@ -97,7 +97,7 @@ def test_success_implies_the_test_and_failure_keeps_the_best_point(method, seed)
 @pytest.mark.parametrize("method", ["newton-cg", "trust-region"])
 @pytest.mark.parametrize("given", ["hessp", "sparse hess"])
 def test_large_problems_need_no_dense_hessian(method, given):
-    n = 50_000 if given == "hessp" or method == "newton-cg" else 200
+    n = 50_000
     d = np.linspace(1, 10, n)
     second = {
         "hessp": {"hessp": lambda x, v: d * np.cosh(x - 1) * v},
@@ -110,8 +110,9 @@ def test_large_problems_need_no_dense_hessian(method, given):
 
 @pytest.mark.parametrize("method", [name for name, how in METHODS.items() if how.matrices])
 def test_dense_method_refuses_at_once(method):
+    dense = np.broadcast_to(1.0, (10**6, 10**6))
     with pytest.raises(ValueError, match="lbfgs"):
-        minimize(pytest.fail, np.ones(10**6), method=method, hess=pytest.fail)
+        minimize(pytest.fail, np.ones(10**6), method=method, hess=lambda x: dense)
 
 
 @pytest.mark.parametrize(
@@ -128,12 +129,12 @@ def test_dense_method_refuses_at_once(method):
         ({"fun": lambda x: 1j * x[0]}, TypeError, "fun .* complex"),
         ({"fun": lambda x: (x @ x, 2 * x)}, ValueError, "jac=True"),
         ({"jac": True}, ValueError, "pair"),
-        ({"jac": "2-point"}, TypeError, "jac"),
+        ({"jac": "4-point"}, TypeError, "jac"),
         ({"jac": lambda x: [1, 2, 3]}, ValueError, r"jac must have shape \(2,\)"),
         ({"jac": lambda x: 1j * x}, TypeError, "jac .* complex"),
         ({"hess": lambda x: np.eye(3), "method": "newton"}, ValueError, "hess must return shape"),
         ({"method": "bgfs"}, ValueError, "Did you mean 'bfgs'"),
-        ({"method": "L-BFGS-B"}, ValueError, "Did you mean 'lbfgs'"),
+        ({"method": "L-BFGS"}, ValueError, "Did you mean 'lbfgs'"),
         ({"method": "newton-raphson"}, ValueError, "Did you mean 'newton'"),
         ({"max_iter": 3}, TypeError, "Did you mean 'maxiter'"),
         ({"options": {"gtoll": 1}}, TypeError, "Did you mean 'gtol'"),

@@ -4,16 +4,30 @@ import inspect
 import sys
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 
 from optlib import checks
+from optlib.arrays import Vector
 from optlib.linalg import Operator
 from optlib.objective import Point
+from optlib.result import Keyed
 from optlib.trace import Trace, kept_dimensions
+
+
+class Iterate(Keyed, SimpleNamespace):
+    """What a callback gets as ``intermediate_result``."""
+
+
+def wants_result(callback: Callable[..., Any]) -> bool:
+    """Whether a callback takes ``intermediate_result``, and not x."""
+    checks.function(callback, "callback")
+    try:
+        return "intermediate_result" in inspect.signature(callback).parameters
+    except ValueError:  # some built-in functions have no signature
+        return False
 
 
 class Recorder:
@@ -24,11 +38,9 @@ class Recorder:
     ) -> None:
         self.trace, self.kept = Trace(), kept_dimensions(trace, n)
         self.callback, self.progress = callback, progress
-        self.wants_result, self.last_report = False, -np.inf
-        if callback is not None:
-            checks.function(callback, "callback")
-            with suppress(ValueError):  # some built-in functions have no signature
-                self.wants_result = "intermediate_result" in inspect.signature(callback).parameters
+        self.wants_result = callback is not None and wants_result(callback)
+        self.last_report = -np.inf
+        self.iterates: list[Vector] | None = None  # make it a list to collect every x
 
     def iterate(self, point: Point) -> None:
         """Start the row of a new iterate."""
@@ -38,6 +50,8 @@ class Recorder:
             self.trace.record(x=point.x, g=point.g, f=f, gnorm=gnorm, nfev=nfev)
         else:
             self.trace.record(f=f, gnorm=gnorm, nfev=nfev)
+        if self.iterates is not None:
+            self.iterates.append(point.x.copy())
         if self.progress and time.monotonic() - self.last_report > 0.5:
             self.report(end="")
 
@@ -71,7 +85,7 @@ class Recorder:
         point = point.rescaled(None)
         try:
             if self.wants_result:
-                state = SimpleNamespace(
+                state = Iterate(
                     x=point.x.copy(), fun=point.f, jac=point.g.copy(), nit=len(self.trace) - 1
                 )
                 answer = self.callback(intermediate_result=state)

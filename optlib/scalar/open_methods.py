@@ -56,7 +56,7 @@ def follow(
             raise TooSlow
     if answer := _hidden_root(run, g, visited, tol, strict=can_bisect()):
         return answer
-    advice = "There may be no root; if there is, start closer, or bracket it and use bisection."
+    advice = "There may be no root; if there is, start closer, or give a bracket around it."
     if lost:
         raise Failure(Status.DIVERGED, f"The iterates cycle, wander or run away. {advice}")
     raise Failure(

@@ -76,7 +76,8 @@ def _stays_zero(run: Run, f: Function, x: float, end: float, tol: Tolerance) -> 
     low, high = run.limits
     first, reach = abs(end - x), REACH * tol.size(x)
     if x in (low, high):
-        first = reach = VAGUE * tol.own_size(x)
+        reach = VAGUE * tol.own_size(x)
+        first = min(first, reach)
     points = [x + math.copysign(h, end - x) for h in outward(first, reach)]
     inside = [u for point in points if (u := min(max(point, low), high)) != x]
     return not any(abs(f(u)) > 0 for u in inside) and 0 in map(f, inside)

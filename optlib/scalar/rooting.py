@@ -41,8 +41,8 @@ def find_root(
     tolerance. An f that is zero that far along one side counts as underflow, even if by design.
 
     A zero between values of opposite sign is a root, however far f underflows around it. A zero
-    at an end of the bracket is one only if f leaves zero within 10⁻³ times the size of x:
-    from inside, a flatter root looks just like the tail of exp(−x), and the status is ``FLAT``.
+    at an end of the bracket is one only if f leaves zero within 10⁻³ max(|x|, min(b − a, 1)).
+    From inside, a flatter root looks just like the tail of exp(−x), and the status is ``FLAT``.
 
     An exception from ``fun`` or ``fprime`` passes through at ``x0``, or if ``fun`` never gives a
     value. At a point that only a test chose, it means "undefined here". At a point that the

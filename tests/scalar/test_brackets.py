@@ -116,6 +116,8 @@ def test_an_end_where_f_has_underflowed_proves_nothing(method, f, brackets):
 def test_such_an_end_does_not_hide_the_root(method):
     result = find_root(lambda x: x * math.exp(-x * x), bracket=(-21, 120), method=method)
     assert result.success and abs(result.x) < 1e-12
+    result = find_root(lambda x: x * math.exp(-1e9 * x), bracket=(0, 1), method=method)
+    assert result.success and result.x == 0
 
 
 @open_methods

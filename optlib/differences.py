@@ -16,6 +16,7 @@ __all__ = ["central_difference", "forward_difference", "jacobian"]
 
 CENTRAL_STEP = EPS ** (1 / 3)  # balances truncation, O(h²), against rounding, O(ε/h)
 GROWTH = 30.0  # from one trial step to the next
+BENT = 1e-3  # if the two sides differ by more, a central difference has under six digits
 RUNGS = 12  # trial steps: together they span 16 orders of magnitude
 
 
@@ -71,12 +72,19 @@ def longest_steps(x: Vector) -> Vector:
     return np.maximum(np.abs(x), 1.0) / 2
 
 
+def _shows(change: Any, value: Any) -> bool:
+    """Whether a change is finite, and far outweighs the rounding in ``value``."""
+    return bool(np.isfinite(change).all() and (np.abs(change) > 1e4 * EPS * np.abs(value)).any())
+
+
 def _partial(
     func: Callable[[Vector], Any], x: Vector, i: int, h: float, value: Any, longest: float
-) -> Any:
-    """∂func/∂x_i by a central difference, lengthening h until the change outweighs rounding."""
-    rounding = 1e4 * EPS * np.abs(value)
-    slope = None
+) -> tuple[Any, float, float]:
+    """∂func/∂x_i by a central difference, lengthening h until the change outweighs rounding.
+
+    With it come the step, and the share of the change, at most 1, by which the two sides differ.
+    """
+    slope, used, bend = None, h, 0.0
     for rung in range(RUNGS):
         h = exact_step(x[i], h)
         ahead, behind = func(shifted(x, i, h)) - value, value - func(shifted(x, i, -h))
@@ -85,8 +93,9 @@ def _partial(
             lopsided = np.any(value) or not (np.any(ahead) and np.any(behind))
             if slope is not None and change.max() > np.abs(value).max() and lopsided:
                 break  # from nothing to everything in one step: a wall, not a slope
-            slope = (ahead + behind) / (2 * h)
-            if (change > rounding).any() or 2 * h > longest:
+            slope, used = (ahead + behind) / (2 * h), h
+            bend = min(np.abs(ahead - behind).max() / (change.max() or 1.0), 1.0)
+            if _shows(change, value) or 2 * h > longest:
                 break
             h = min(longer(h, rung), longest)
         elif slope is not None:
@@ -94,8 +103,8 @@ def _partial(
         elif h > 1e-3 * abs(x[i]) > 0:  # the edge of a domain is usually at zero
             h = CENTRAL_STEP * abs(x[i])
         else:
-            return (ahead if np.isfinite(ahead).all() else behind) / h
-    return np.nan * value if slope is None else slope
+            return (ahead if np.isfinite(ahead).all() else behind) / h, h, 0.0
+    return (np.nan * value if slope is None else slope), used, bend
 
 
 def jacobian(
@@ -124,7 +133,41 @@ def jacobian(
     if value is None:
         value = func(x.copy())
     longest = longest_steps(x) if local else np.full(x.size, np.inf)
-    return np.array([_partial(func, x, i, h, value, longest[i]) for i, h in enumerate(steps)]).T
+    return np.array([_partial(func, x, i, h, value, longest[i])[0] for i, h in enumerate(steps)]).T
+
+
+def columns(
+    func: Callable[[Vector], Vector], x: Vector, steps: Vector, value: Vector, forward: bool
+) -> tuple[Matrix, Vector]:
+    """The Jacobian from central ``steps``, and the steps that were taken.
+
+    If ``forward``, a column comes from one value and a shorter step, if that shows a change.
+    """
+    J, used, longest = np.empty((x.size, value.size)).T, np.empty(x.size), longest_steps(x)
+    for i in range(x.size):
+        h = exact_step(x[i], steps[i] * EPS**0.5 / CENTRAL_STEP)
+        if forward and _shows(ahead := func(shifted(x, i, h)) - value, value):
+            J[:, i], used[i] = ahead / h, h
+        else:
+            J[:, i], used[i], _ = _partial(func, x, i, steps[i], value, longest[i])
+    return J, used
+
+
+def sharp_columns(
+    func: Callable[[Vector], Vector], x: Vector, steps: Vector, value: Vector
+) -> tuple[Matrix, Vector]:
+    """Central `columns`, shortening any step over which ``func`` bends: x_i may carry an offset."""
+    J, used, longest = np.empty((x.size, value.size)).T, np.empty(x.size), longest_steps(x)
+    for i in range(x.size):
+        h = steps[i]
+        for attempt in range(3):
+            slope, h, bend = _partial(func, x, i, h, value, longest[i])
+            if attempt == 0 or bend <= BENT:  # a shorter step is no cure for noise or a kink
+                J[:, i], used[i] = slope, h
+            if bend <= BENT:
+                break
+            h *= BENT / 10 / bend
+    return J, used
 
 
 def second_differences(

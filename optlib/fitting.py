@@ -2,82 +2,33 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from optlib import checks, differences
+from optlib import checks
 from optlib.arrays import Matrix, Vector
 from optlib.drivers import trust_region_steps
-from optlib.drivers.run import OPTION_NAMES, Options, Run
-from optlib.objective import UNDEFINED, Objective, Point, Stalled
-from optlib.result import Result
+from optlib.drivers.run import OPTION_NAMES, Options
+from optlib.fit_result import FitResult
+from optlib.fit_run import FitRun
+from optlib.objective import Point, Stalled
+from optlib.residuals import SumOfSquares
 from optlib.trustregion import Model, Region
-from optlib.trustregion.regions import ScaledDamping
+from optlib.trustregion.marquardt import ScaledRadius, sum_of_squares
 
-__all__ = ["GaussNewtonModel", "least_squares", "qr_step"]
-
-
-class SumOfSquares(Objective):
-    """f = ½‖r‖², whose gradient is Jᵀr. It remembers the latest residual and Jacobian."""
-
-    def __init__(self, residual: Callable[..., Any], x0: Any, args: Any, jac: Any) -> None:
-        checks.function(residual, "residual")
-        if jac is not None:
-            checks.function(jac, "jac")
-        super().__init__(residual, x0, args, jac)
-        self.m = 0  # the number of residuals, once known
-        self._r: tuple[Vector | None, Vector] = None, np.empty(0)
-        self._J: tuple[Vector | None, Matrix] = None, np.empty(0)
-
-    def residual(self, x: Vector) -> Vector:
-        if self._r[0] is None or not np.array_equal(x, self._r[0]):
-            self.count_evaluation()
-            r = self.call(self.fun, x)
-            r = np.full(self.m, math.nan) if r is UNDEFINED else r
-            r = np.atleast_1d(checks.real_array(r, "The result of residual"))
-            if r.ndim != 1 or r.size != (self.m or r.size) or not r.size:
-                length = f" of length {self.m} every time" if self.m else ""
-                raise ValueError(f"residual must return a vector{length}, not shape {r.shape}.")
-            self.m, self._r = r.size, (x, r)
-        return self._r[1]
-
-    def jacobian(self, x: Vector) -> Matrix:
-        if self._J[0] is not None and np.array_equal(x, self._J[0]):
-            return self._J[1]
-        if self.jac is None:
-            J = differences.jacobian(self.residual, x, self.steps(x), self.residual(x), local=True)
-        else:
-            self.njev += 1
-            J = self.call(self.jac, x)
-            J = np.full((self.m, self.n), math.nan) if J is UNDEFINED else J
-            J = checks.real_array(J, "The result of jac")
-            if J.ndim < 2 and J.size == self.m * self.n and 1 in (self.m, self.n):
-                J = J.reshape(self.m, self.n)
-            if J.shape != (self.m, self.n):
-                raise ValueError(f"jac must return shape {(self.m, self.n)}, not {J.shape}.")
-        self._J = x, J
-        return J
-
-    def evaluate(self, x: Vector) -> tuple[float, None]:
-        r = self.residual(x)
-        return 0.5 * float(r @ r), None
-
-    def gradient(self, point: Point) -> Vector:
-        if point.f == math.inf:
-            return np.full(self.n, math.nan)
-        r = self.residual(point.caller_x)
-        return self.jacobian(point.caller_x).T @ r
+__all__ = ["FitResult", "GaussNewtonModel", "least_squares", "qr_step"]
 
 
 class GaussNewtonModel(Model):
     """B = JᵀJ: the Hessian of ½‖r‖² without the terms that the residuals multiply."""
 
     def __call__(self, point: Point) -> Matrix:
-        if not isinstance(point.objective, SumOfSquares):
-            raise TypeError("GaussNewtonModel needs residuals: use it through least_squares.")
-        J = point.objective.jacobian(point.caller_x)
+        J = sum_of_squares(point).jacobian(point.caller_x)
+        if not isinstance(J, np.ndarray):
+            raise TypeError("A textbook region needs a dense jac. Leave region out.")
         J = J if point.scale is None else J * point.scale
         B = J.T @ J
         if not np.isfinite(B).all():
@@ -111,35 +62,60 @@ def qr_step(J: Matrix, r: Vector, mu: float = 0.0) -> Vector:
 def least_squares(
     residual: Callable[..., Any],
     x0: Any,
-    jac: Callable[..., Any] | None = None,
+    jac: Callable[..., Any] | str | None = None,
     *,
     args: Any = (),
     region: Region | None = None,
+    absolute_sigma: bool = False,
     **options: Any,
-) -> Result:
+) -> FitResult:
     """Minimize f(x) = ½‖r(x)‖² by the Levenberg–Marquardt method.
 
+    Each step comes from the SVD of J, within a radius that is scaled to each variable. Success
+    means what it does for `optlib.minimize`.
+
     Args:
-        residual: ``residual(x, *args)`` returns the vector r.
+        residual: ``residual(x, *args)`` returns the vector r. To weight the observations, divide
+            each residual by its standard deviation.
         x0: The start.
-        jac: Returns the Jacobian, J[i, j] = ∂r_i/∂x_j. By default, finite differences.
+        jac: Returns the Jacobian, J[i, j] = ∂r_i/∂x_j: an array, or else a SciPy sparse matrix or
+            LinearOperator, which is never made dense. By default, or with ``"2-point"``, forward
+            differences serve until the end, and then central ones; ``"3-point"`` is all central.
         args: Further arguments for ``residual`` and ``jac``.
-        region: How steps are limited. The default damping is scaled to each variable;
-            `optlib.trustregion.Damping` gives the textbook (JᵀJ + μI) p = −Jᵀr.
+        region: A textbook limit on the steps, which is handed the matrix JᵀJ.
+            `optlib.trustregion.Damping` gives (JᵀJ + μI) p = −Jᵀr.
+        absolute_sigma: Whether the weights are the true standard deviations. If not, the error
+            bars are scaled to the scatter about the fit. SciPy's ``curve_fit`` has the same rule.
         **options: ``gtol``, ``maxiter``, ``maxfev``, ``stop``, ``callback``, ``trace``,
             ``progress`` and ``recover``, as in `optlib.minimize`.
 
     Returns:
-        A `Result` in which ``fun`` is ½‖r‖² and ``jac`` is its gradient Jᵀr.
+        A `optlib.fitting.FitResult`. Its ``fun`` is ½‖r‖² and its ``jac`` is the gradient Jᵀr. It
+        also has ``residuals``, ``jacobian``, ``covariance`` and ``standard_errors``, and its
+        message names any parameter that the data can't identify.
 
-    >>> t, y = np.array([0.0, 1.0, 2.0]), np.array([3.0, 1.5, 0.75])
-    >>> least_squares(lambda x: x[0] * x[1] ** t - y, [1, 1]).x.round(6)
-    array([3. , 0.5])
+    Raises:
+        ValueError, TypeError: If the call itself is wrong, or a dense J won't fit in memory.
+
+    >>> t, y = np.array([0.0, 1.0, 2.0, 3.0]), np.array([3.0, 1.6, 0.7, 0.4])
+    >>> fit = least_squares(lambda x: x[0] * x[1] ** t - y, [1, 1])
+    >>> fit.x.round(3), fit.standard_errors.round(3)
+    (array([3.016, 0.507]), array([0.07 , 0.016]))
     """
-    checks.known_options(options, OPTION_NAMES)
+    checks.known_options(options, (*OPTION_NAMES, "absolute_sigma", "region"))
     if not isinstance(region, Region | None):
         raise TypeError(f"region must be a Region, such as Damping(), not {region!r:.60}.")
-    limit = ScaledDamping(1e-3) if region is None else region
+    formula = checks.choice(jac, "jac", ("2-point", "3-point")) if isinstance(jac, str) else None
+    objective = SumOfSquares(residual, x0, args, None if formula else jac)
     options.setdefault("recover", True)
-    run = Run(SumOfSquares(residual, x0, args, jac), Options(**options))
-    return run.complete(lambda point: trust_region_steps(point, limit, GaussNewtonModel()))
+    settings = Options(**options)
+    # A forward difference can vanish where the gradient doesn't, so gtol needs central ones.
+    usual = region is None and settings.recover and settings.gtol is None
+    objective.forward = usual and not objective.exact_gradient and formula != "3-point"
+    run = FitRun(objective, settings, finishing=usual)
+    if region is None:
+        limit = ScaledRadius()
+        method = partial(trust_region_steps, region=limit, model=run.model, move=limit.trial)
+    else:
+        method = partial(trust_region_steps, region=region, model=GaussNewtonModel())
+    return run.fit(method, bool(absolute_sigma))

@@ -148,3 +148,27 @@ def test_a_textbook_piece_refuses_to_make_a_huge_matrix():
     call, _ = bowl(chain(10**6))
     with pytest.raises(ValueError, match=r"memory.*trust-region"):
         line_search_method(direction=Newton(), **call)
+
+
+@every_method
+@pytest.mark.parametrize("start", [0.0, 1.0])
+def test_one_weak_negative_curvature_among_thousands_is_found(method, start):
+    d = np.linspace(1, 1000, 5000)
+    d[2500] = -0.01
+    result = minimize(
+        lambda x: d @ x**2 / 2 + np.sum(x**4),
+        start * (d > 0),
+        method=method,
+        jac=lambda x: d * x + 4 * x**3,
+        hess=lambda x: sparse.diags(d + 12 * x**2),
+    )
+    assert result.success and abs(result.x[2500]) == pytest.approx(0.05, rel=1e-3)
+
+
+@every_method
+def test_a_singular_band_has_minimizers_too(method):
+    D = sparse.diags([-1.0, 1.0], [0, 1], shape=(999, 1000))
+    b = np.sin(np.arange(999.0))
+    f, g = lambda x: np.sum((D @ x - b) ** 2) / 2, lambda x: D.T @ (D @ x - b)
+    result = minimize(f, np.ones(1000), (), method, g, lambda x: D.T @ D)
+    assert result.success and np.abs(result.x).max() < 100 and result.fun < 1e-9

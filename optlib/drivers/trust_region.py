@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from optlib.objective import Point, Stalled
 from optlib.result import Result
 from optlib.trustregion import HessianModel, Model, Region
 from optlib.trustregion.arguments import checked_threshold
+
+Move: TypeAlias = Callable[[Point, Vector], Point]
 
 
 def gain_ratio(point: Point, trial: Point, p: Vector, predicted: float) -> float:
@@ -34,8 +36,12 @@ def gain_ratio(point: Point, trial: Point, p: Vector, predicted: float) -> float
     return actual / predicted
 
 
-def trust_region_steps(point: Point, region: Region, model: Model) -> Steps:
+def trust_region_steps(
+    point: Point, region: Region, model: Model, move: Move = Point.moved
+) -> Steps:
     """Yield each iterate, with notes for the trace. A rejected step yields the same point.
+
+    ``move(point, p)`` gives the point to try. `optlib.least_squares` uses it to bend a step.
 
     >>> from optlib.trustregion import HessianModel, Radius, cauchy_point
     >>> from optlib.objective import Objective
@@ -51,7 +57,7 @@ def trust_region_steps(point: Point, region: Region, model: Model) -> Steps:
         B = model(point)
         p = region.step(point.g, B)
         predicted = -float(point.g @ p + 0.5 * p @ (B @ p))
-        trial = point.moved(p)
+        trial = move(point, p)  # x + p
         if not predicted > 0 or np.array_equal(trial.x, point.x):
             raise Stalled("the model promises no decrease within the region")
         ratio = gain_ratio(point, trial, p, predicted)

@@ -4,8 +4,10 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from optlib.arrays import EPS, Matrix, Vector
+from optlib.banded import compact_hessian
 from optlib.differences import CENTRAL_STEP, exact_step, longest_steps, shifted
 from optlib.linalg import Operator
 from optlib.objective import Point
@@ -19,6 +21,13 @@ class Curvature(NamedTuple):
     error: float  # relative
     steps: Vector | None = None  # that suit central differences here
     slopes: Vector | None = None  # the gradient by those steps, if the caller gives none
+    # What the Jacobian of a sum of squares adds.
+    noise: float = 0.0  # the rounding in f
+    span: Vector | float = np.inf  # over which the residuals bend, if less than the size of x
+    smooth: bool | None = None  # whether the residuals follow J, with no noise, kink or mistake
+    axes: tuple[Matrix, list[Vector]] | None = None  # W, with B⁻¹ = W Wᵀ, and the soft directions
+    guess: Vector | None = None  # the Gauss–Newton step, if there are no axes
+    unsolved: bool = False  # that step was cut short
 
 
 def measure_curvature(scaled: Point, budget: int, noise: float, zero: Point | None) -> Curvature:
@@ -28,7 +37,10 @@ def measure_curvature(scaled: Point, budget: int, noise: float, zero: Point | No
         return Curvature(point.hessian, np.abs(point.hessian.diagonal()), EPS)
     if (n if objective.exact_gradient else n / 4) <= budget:  # n²/2 values, at 2n a gradient
         return _by_differences(point, noise, zero)
-    B, units = point.hessian_operator, np.ones(n) if scaled.scale is None else scaled.scale
+    B: Matrix | Operator = point.hessian_operator
+    units = np.ones(n) if scaled.scale is None else scaled.scale
+    if objective.hess and not objective.hessp and sparse.issparse(point.caller_hessian()):
+        B = compact_hessian(point)  # a band, which can be factored, if it has one
     if noise and (objective.hessp or not objective.hess):
         error = noise / max(abs(point.f), noise)
         B = Operator(lambda v: objective.hessian_product(point, v, error))

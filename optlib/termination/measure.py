@@ -5,6 +5,7 @@ import numpy as np
 from optlib.derivative_check import gradient_is_wrong
 from optlib.differences import CENTRAL_STEP
 from optlib.objective import Point
+from optlib.residuals import SumOfSquares
 from optlib.termination import tolerances as tol
 from optlib.termination.curvature import measure_curvature
 from optlib.termination.decide import Findings
@@ -13,6 +14,7 @@ from optlib.termination.model import Model
 from optlib.termination.probes import has_kink, noise_at, surprising
 from optlib.termination.recover import better_scale
 from optlib.termination.sizes import zero_nearby
+from optlib.termination.squares import curvature_of_fit
 from optlib.termination.survey import Survey
 from optlib.termination.watch import Watch
 
@@ -58,14 +60,30 @@ def _fit(scaled: Point, watch: Watch, noise: float = 0.0) -> Model:
         if foretold or (last.zero and zero and not point.g.any()):
             return model
     earned = min(max(watch.nit // tol.EARNING, tol.PRODUCTS), tol.MOST_PRODUCTS)
-    curvature = measure_curvature(scaled, max(earned, tol.DENSE), noise, zero)
+    budget, curvature = max(earned, tol.DENSE), None
+    if isinstance(objective := point.objective, SumOfSquares) and not (
+        noise or _misled(point, watch)
+    ):
+        curvature = curvature_of_fit(objective, point, budget, zero)
+    curvature = curvature or measure_curvature(scaled, budget, noise, zero)
     return Model(point, curvature, noise, zero, earned)
+
+
+def _misled(point: Point, watch: Watch) -> bool:
+    """Whether the fall that a dense J promised at the last review never came. Then ask f itself."""
+    last, stuck = watch.model, watch.stall != "" or watch.level
+    if last is None or not (stuck and last.dense):
+        return False
+    return last.point.f - point.f <= last.promise / tol.MARGIN
 
 
 def _needs_examining(model: Model, watch: Watch) -> bool:
     """Differences always do. A point that passes is let off if f and the gradient agree there."""
     point, exact = model.point, model.point.objective.exact_gradient
-    if exact and (model.excess <= 1 or watch.gtol_met(point)):
+    smooth = model.curvature.smooth
+    if smooth and (model.excess <= 1 or not _final(model, watch)):
+        return False
+    if exact and smooth is None and (model.excess <= 1 or watch.gtol_met(point)):
         return surprising(point, watch.previous.rescaled(None), model.size.span, model.noise)
     return not exact or _in_doubt(model, watch)
 
@@ -105,7 +123,9 @@ def _look_around(found: Findings, model: Model, mark: Point) -> None:
     elif survey.level:  # a few idle variables are taken to be unused; most, a plateau unless f → 0
         mostly = 2 * int(np.sum(effect <= tol.F_TOL * effect.max())) > x.size
         found.flat = mostly and not abs(model.point.f) <= survey.slight < model.size.gain
-        if idle := [f"x[{np.argmax(v != 0)}]" for v in survey.level if np.count_nonzero(v) == 1]:
+        if idle := sorted(
+            {f"x[{np.argmax(v != 0)}]" for v in survey.level if np.count_nonzero(v) == 1}
+        ):
             found.idle = f" But f doesn't depend on {' or '.join(idle)} here."
 
 

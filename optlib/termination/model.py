@@ -6,6 +6,7 @@ from itertools import islice
 import numpy as np
 
 from optlib.arrays import EPS, Matrix, Vector
+from optlib.banded import Band
 from optlib.linalg import Operator, norm
 from optlib.linear_cg import cg_steps
 from optlib.objective import Point
@@ -26,22 +27,35 @@ class Model:
     ) -> None:
         self.point, self.curvature, self.zero = point, curvature, zero
         self.size = size = Sizes(point, curvature.diagonal, zero)
-        self.noise = max(noise, tol.ROUNDING * abs(point.f))
+        size.span = np.minimum(size.span, curvature.span)
+        self.noise = max(noise, curvature.noise, tol.ROUNDING * abs(point.f))
         self.g, self.g_error = point.g, np.zeros(point.x.size)
-        if curvature.slopes is not None and curvature.steps is not None:
-            self.g_error += self.noise / curvature.steps  # the method's steps may have been worse
+        if curvature.steps is not None:
+            self.g_error += self.noise / curvature.steps
+        if curvature.slopes is not None:  # the method's steps may have been worse
             self.g = np.where(np.isfinite(curvature.slopes), curvature.slopes, point.g)
-        B = curvature.B
-        self.dense = not isinstance(B, Operator)
-        self.step, self.soft = (
-            self.by_cg(self.g, products) if isinstance(B, Operator) else self._by_eigenvalues(B)
-        )
+        self.dense = curvature.axes is not None or not isinstance(curvature.B, Operator)
+        self.step, self.soft = self._newton(products)
         self.distance = size.length(self.step)
         self.promise = abs(float(self.g @ self.step)) / 2
         # How many times too far from the minimizer the point seems to be.
         promised = self.promise / tol.F_TOL / (size.f or 1.0)
         self.excess = max(self.distance / tol.X_TOL, promised**0.5)
         self.excused = 2 * self.promise if self.excess <= 1 else 0.0  # the fall that may be left
+
+    def _newton(self, products: int) -> tuple[Vector, list[Vector]]:
+        B, g, guess = self.curvature.B, self.g, self.curvature.guess
+        if self.curvature.axes is not None:
+            W, soft = self.curvature.axes
+            return -W @ (g @ W), list(soft)
+        if not isinstance(B, Operator):
+            return self._by_eigenvalues(B)
+        if isinstance(B, Band):
+            return self._by_factors(B)
+        step, soft = self.by_cg(g, products)
+        if guess is not None and (bend := guess @ (B @ guess)) > 0:  # take whichever promises more
+            step = min(step, -(g @ guess) / bend * guess, key=lambda p: float(g @ p))
+        return step, soft
 
     def _by_eigenvalues(self, B: Matrix) -> tuple[Vector, list[Vector]]:
         """B is scaled to a unit diagonal, or by its other entries where the diagonal vanishes."""
@@ -52,6 +66,14 @@ class Model:
         eigenvalues, Q = np.linalg.eigh(np.nan_to_num(B / root / root[:, None]))
         V, stiff = Q / root[:, None], eigenvalues > tol.MARGIN * error
         return V[:, stiff] @ (-(self.g @ V[:, stiff]) / eigenvalues[stiff]), list(V[:, ~stiff].T)
+
+    def _by_factors(self, B: Band) -> tuple[Vector, list[Vector]]:
+        """With H = (B + δI)⁻¹, H B H is B⁻¹ but for the curvatures that are lost in rounding."""
+        soft, H = [], B.inverse(tol.MARGIN * EPS * B.size)
+        if H is None:
+            shift, H = B.least_shift()
+            soft, H = [B.lowest_direction(H)], B.inverse(2 * shift) or H
+        return -(H @ (B @ (H @ self.g))), soft
 
     def by_cg(self, g: Vector, products: int) -> tuple[Vector, list[Vector]]:
         """−B⁻¹g by truncated CG, in O(n) memory, and any direction of negative curvature met."""

@@ -1,0 +1,113 @@
+"""What `optlib.least_squares` returns: the fit, and how well the data determine it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from optlib.arrays import Matrix, Vector
+from optlib.linalg import norm
+from optlib.linearization import Linearization
+from optlib.residuals import require_room
+from optlib.result import Result
+
+CLEAR = 10.0  # a singular value is believed if it is this many times its error
+
+
+def inverse_gram(here: Linearization) -> tuple[Matrix, Vector, int]:
+    """(JᵀJ)⁻¹ by the SVD, which parameters it holds for, and the rank of J.
+
+    A parameter can't be identified if it takes part in a change that leaves the residuals as they
+    are, as far as J can tell. The others have their variances all the same.
+
+    >>> J = np.array([[2.0, 0, 0], [0, 1, 1], [0, 3, 3]])  # only x[1] + x[2] matters
+    >>> inverse, identified, rank = inverse_gram(Linearization(np.ones(3), np.ones(3), J))
+    >>> float(inverse[0, 0].round(6)), identified, rank
+    (0.25, array([ True, False, False]), 2)
+    """
+    doubt = here.errors + (0.0 if here.steps is None else 1e-9) * here.norms  # bends vary in size
+    doubt = np.where(doubt > 0, doubt, 1.0)
+    _, s, V, _ = here.svd(1 / doubt if here.dense else np.diag(1 / doubt))  # every error is then 1
+    seen = s > CLEAR * len(s) ** 0.5
+    share = np.linalg.norm(doubt[:, None] * V[:, ~seen], axis=1)
+    root = V[:, seen] / s[seen]
+    # The error in J tilts the idle directions by about this much towards each parameter.
+    tilt = CLEAR * np.linalg.norm(doubt[:, None] * root, axis=1)
+    return root @ root.T, share <= np.minimum(tilt, 0.1), int(seen.sum())
+
+
+@dataclass(repr=False, eq=False, kw_only=True)
+class FitResult(Result):
+    """A `Result` in which ``fun`` is ½‖r‖² and ``jac`` is its gradient Jᵀr, with error bars.
+
+    The covariance is worked out on first use, and needs dense matrices even if J is sparse.
+
+    Attributes:
+        residuals: The vector r at ``x``.
+        jacobian: J at ``x``, in the form that ``jac`` gave. None if the run ended without it.
+        absolute_sigma: Whether the residuals were taken to have variance 1.
+    """
+
+    residuals: Vector
+    jacobian: Any
+    absolute_sigma: bool
+    _here: Linearization | None
+
+    @cached_property
+    def _inverse(self) -> tuple[Matrix, Vector, int]:
+        m, n = self.residuals.size, self.x.size
+        require_room(m, n, "The covariance", "Solve with result.jacobian for the columns you need.")
+        if self._here is None:
+            return np.full((n, n), np.nan), np.zeros(n, bool), 0
+        with np.errstate(all="ignore"):
+            return inverse_gram(self._here)
+
+    @property
+    def identified(self) -> Vector:
+        """For each parameter, whether the data determine it."""
+        return self._inverse[1]
+
+    @property
+    def covariance(self) -> Matrix:
+        """s² (JᵀJ)⁻¹, where s² = ‖r‖²/(m − rank J) estimates the variance of one observation.
+
+        With ``absolute_sigma``, s = 1. The row and column of a parameter that isn't `identified`
+        are infinite. So is everything if no observation is left over to estimate s.
+        """
+        inverse, identified, rank = self._inverse
+        spare = self.residuals.size - rank
+        if not (spare or self.absolute_sigma):
+            return np.full(inverse.shape, np.inf)
+        variance = 1.0 if self.absolute_sigma else norm(self.residuals) ** 2 / spare
+        return np.where(np.outer(identified, identified), variance * inverse, np.inf)
+
+    @property
+    def standard_errors(self) -> Vector:
+        """The square roots of the diagonal of the `covariance`."""
+        return np.sqrt(self.covariance.diagonal())
+
+    @property
+    def _is_small(self) -> bool:
+        """Whether the error bars are cheap enough to work out unasked."""
+        here = self._here
+        return here is not None and (here.dense or max(here.J.shape) * self.x.size <= 10**6)
+
+    @property
+    def caveat(self) -> str:
+        """A sentence for the message, if some error bars are infinite."""
+        if not self._is_small:
+            return ""
+        if lost := [f"x[{i}]" for i in np.flatnonzero(self.identified == 0)]:
+            names = ", ".join(lost[:10] + ["..."] * (len(lost) > 10))
+            return f" The data can't identify {names}: other values fit as well, to first order."
+        if np.isinf(self.standard_errors).all():
+            return " There are no error bars, as there are no more residuals than parameters."
+        return ""
+
+    def _summary(self) -> dict[str, str]:
+        rows = list(super()._summary().items())
+        if self.success and self._is_small:
+            errors = np.array2string(self.standard_errors, precision=3, threshold=12)
+            rows.insert([name for name, _ in rows].index("x") + 1, ("std err", errors))
+        return dict(rows)

@@ -1,0 +1,117 @@
+"""The residuals near a point, r + J p, and the linear algebra on J. None of it forms JᵀJ."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import linalg, sparse
+from scipy.sparse.linalg import aslinearoperator, lsmr, splu
+
+from optlib.arrays import EPS, Matrix, Vector
+from optlib.differences import CENTRAL_STEP
+from optlib.linalg import norm
+from optlib.objective import Stalled
+
+SAMPLES = 30  # products that estimate an operator's column lengths, each to within about 15%
+PATIENCE = 100  # LSMR's steps on a sparse matrix, after which it is cheaper to factor it
+MOST_STEPS = 5000  # and on an operator, where there is no alternative
+
+
+def column_norms(J: Any) -> Vector:
+    """The length of each column of a dense matrix, a sparse one or an operator."""
+    if isinstance(J, np.ndarray):
+        return np.array([norm(column) for column in J.T])
+    if sparse.issparse(J):
+        return np.sqrt(J.power(2).sum(axis=0))
+    rng = np.random.default_rng(0)  # the mean of (Jᵀz)_j² over random z is the squared length
+    squares = sum((J.T @ rng.standard_normal(J.shape[0])) ** 2 for _ in range(SAMPLES))
+    middle, squares = np.median(squares), np.asarray(squares)
+    alike = (middle / 4 < squares) & (squares < 4 * middle)  # they may differ only by chance
+    return np.sqrt(np.where(alike, middle, squares) / SAMPLES)
+
+
+def factored_solve(A: Any, b: Vector, damp: float) -> Vector:
+    """Minimize ‖A z − b‖² + damp²‖z‖². With (b − A z)/damp as more unknowns, AᵀA is not needed."""
+    m, n = A.shape
+    K = sparse.bmat([[damp * sparse.identity(m), A], [A.T, -damp * sparse.identity(n)]])
+    return splu(K.tocsc()).solve(np.r_[b, np.zeros(n)])[m:]
+
+
+class Linearization:
+    """The residuals r and their Jacobian J at x, and how far each can be believed.
+
+    ``steps`` are those of the differences that gave J, if any did: central, unless ``forward``.
+    """
+
+    def __init__(
+        self, x: Vector, r: Vector, J: Any, steps: Vector | None = None, forward: bool = False
+    ) -> None:
+        self.x, self.r, self.J, self.steps, self.forward = x, r, J, steps, forward
+        self.dense = isinstance(J, np.ndarray)
+        self.unsolved = False  # whether LSMR ran out of steps while still far from `step`
+
+    def moved(self, x: Vector, r: Vector) -> "Linearization":
+        """The same J, at a point so near that J can't have changed."""
+        return Linearization(x, r, self.J, self.steps, self.forward)
+
+    @cached_property
+    def norms(self) -> Vector:
+        return column_norms(self.J)
+
+    @cached_property
+    def rounding(self) -> Vector:
+        """The error in each residual. It is that of the fitted curve, which may be far larger."""
+        J, x = self.J, np.abs(self.x)
+        if self.steps is not None and not self.forward:  # a shortened step shows an offset in x
+            x = np.minimum(x, self.steps / CENTRAL_STEP)
+        curve = abs(J) @ x if hasattr(J, "__abs__") else abs(J @ x)
+        return EPS * (np.abs(self.r) + curve)
+
+    @cached_property
+    def noise(self) -> float:
+        """The error in f = ½‖r‖²."""
+        return min(norm(self.r * self.rounding), norm(self.r) ** 2 / 4)
+
+    @cached_property
+    def errors(self) -> Vector:
+        """The length of the error in each column of J."""
+        if self.steps is None:
+            return EPS * self.norms
+        truncation = EPS**0.5 if self.forward else CENTRAL_STEP**2
+        lost = np.array([norm(self.rounding * (column != 0)) for column in self.J.T]) / self.steps
+        return truncation * self.norms + lost
+
+    def svd(self, basis: Vector | Matrix) -> tuple[Matrix, Vector, Matrix, Vector]:
+        """U, s and V with J V = U diag(s), and the error in s. V is ``basis``, rotated.
+
+        A vector stands for a diagonal basis.
+        """
+        A = self.J * basis if basis.ndim == 1 else np.array([self.J @ v for v in basis.T]).T
+        m, n = A.shape
+        A = A if m >= n else np.pad(A, ((0, n - m), (0, 0)))  # so that V spans every direction
+        if not np.isfinite(A).all():
+            raise Stalled("the Jacobian overflows")
+        U, s, Vt = linalg.svd(A, full_matrices=False, overwrite_a=True, check_finite=False)
+        V = basis[:, None] * Vt.T if basis.ndim == 1 else basis @ Vt.T
+        return U[:m], s, V, column_norms(self.errors[:, None] * V) + EPS * s[0]
+
+    @cached_property
+    def step(self) -> Vector:
+        """The Gauss–Newton step, in memory that grows with the entries of J.
+
+        LSMR needs only products, and is quick if J is well conditioned. If not, J usually comes
+        from a chain or a mesh, and then its factors are sparse too.
+        """
+        J, length = self.J, norm(self.r) or 1.0
+        w, b = np.where(self.norms > 0, self.norms, 1.0), -self.r / length
+        # Just enough damping that where J is singular, rounding moves x by under 10⁻⁷ of its size.
+        damp = (1e7 * EPS * length / max(norm(w * self.x), length)) ** 0.5
+        if sparse.issparse(J):
+            A, most = J @ sparse.diags(1 / w), PATIENCE
+        else:
+            A, most = aslinearoperator(J) @ aslinearoperator(sparse.diags(1 / w)), MOST_STEPS
+        z, _, used, left, slope, *_ = lsmr(A, b, damp, 1e-12, 1e-10, conlim=0, maxiter=most)
+        if used == most and sparse.issparse(J):
+            z = factored_solve(A, b, damp)
+        self.unsolved = used == MOST_STEPS and left > 1e-3 and slope > 1e-8
+        return length * z / w

@@ -8,12 +8,13 @@ from pathlib import Path
 import numpy as np
 import scipy
 
-from benchmarks import counts, honesty, speed
+from benchmarks import counts, fits, honesty, roots, speed
 from benchmarks.classics import classic_cases
+from benchmarks.nist import nist_fits
 from benchmarks.suite import other_cases, standard_cases
 from benchmarks.tables import show
 
-PARTS = ("honesty", "differences", "counts", "fresh", "speed")
+PARTS = ("honesty", "differences", "counts", "fresh", "fits", "roots", "speed")
 
 
 def main() -> None:
@@ -21,6 +22,7 @@ def main() -> None:
     parser.add_argument("--only", choices=PARTS, nargs="+", default=PARTS, help="run some parts")
     parser.add_argument("--seed", type=int, default=0, help="for the fresh cases")
     parser.add_argument("--profiles", type=Path, default=Path("_build/profiles.png"))
+    parser.add_argument("--nist", type=Path, help="a folder of NIST's nonlinear regression files")
     options = parser.parse_args()
     warnings.simplefilter("ignore")  # far starts overflow, on both sides
     print(f"Python {platform.python_version()}, NumPy {np.__version__}, SciPy {scipy.__version__}")
@@ -42,6 +44,13 @@ def main() -> None:
         print(f"\nThe performance profiles are in {options.profiles}")
     if "fresh" in options.only:
         show("With stopping off: the fresh cases", counts.summary(counts.measure(fresh), fresh))
+    if "fits" in options.only:
+        nist = nist_fits(options.nist) if options.nist else []
+        show("Least squares: the ratio of calls", fits.costs(options.seed, nist))
+        if nist:
+            show("Least squares: accuracy on NIST's sets", fits.digits(nist))
+    if "roots" in options.only:
+        show("Roots in a bracket: calls over those of brentq", roots.costs())
     if "speed" in options.only:
         show("Time and memory", speed.timings())
 

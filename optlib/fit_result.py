@@ -13,6 +13,7 @@ from optlib.residuals import require_room
 from optlib.result import Result
 
 CLEAR = 10.0  # a singular value is believed if it is this many times its error
+FOUR_DIGITS: Any = {"float": "{:.4g}".format}
 
 
 def inverse_gram(here: Linearization) -> tuple[Matrix, Vector, int]:
@@ -108,6 +109,6 @@ class FitResult(Result):
     def _summary(self) -> dict[str, str]:
         rows = list(super()._summary().items())
         if self.success and self._is_small:
-            errors = np.array2string(self.standard_errors, precision=3, threshold=12)
+            errors = np.array2string(self.standard_errors, threshold=12, formatter=FOUR_DIGITS)
             rows.insert([name for name, _ in rows].index("x") + 1, ("std err", errors))
         return dict(rows)

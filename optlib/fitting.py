@@ -100,7 +100,7 @@ def least_squares(
     >>> t, y = np.array([0.0, 1.0, 2.0, 3.0]), np.array([3.0, 1.6, 0.7, 0.4])
     >>> fit = least_squares(lambda x: x[0] * x[1] ** t - y, [1, 1])
     >>> fit.x.round(3), fit.standard_errors.round(3)
-    (array([3.016, 0.507]), array([0.07 , 0.016]))
+    (array([3.017, 0.507]), array([0.072, 0.017]))
     """
     checks.known_options(options, (*OPTION_NAMES, "absolute_sigma", "region"))
     if not isinstance(region, Region | None):

@@ -32,6 +32,7 @@ CHAPTERS = {
     "directions.scaled_bfgs": [11, 15],
     "drivers.line_search": [2],
     "drivers.trust_region": [10],
+    "fit_result": [10],
     "fitting": [10],
     "front": [15],
     "linalg.cholesky": [9],

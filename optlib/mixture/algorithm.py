@@ -1,6 +1,5 @@
 """The EM iteration."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -56,7 +55,7 @@ def em(
     tol, maxiter = checks.tolerance(tol, "tol"), checks.count(maxiter, "maxiter")
     floored = Floored(family, checked_floor(covariance_floor, family, points.shape[1]))
     run = run_em(points, floored, weights, list(map(floored.lift, start)), tol, maxiter)
-    return replace(run, family=family)
+    return floored.finish(run)
 
 
 def run_em(

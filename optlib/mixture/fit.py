@@ -93,7 +93,7 @@ def fit_mixture(
     floor = checked_floor(covariance_floor, family, table.shape[1])
     units = family._units(table, floor)
     floored = Floored(family, floor[units.columns] / units.scales / units.scales)
-    fit = replace(best_run(units.points, floored, k, rng, tol, maxiter), family=family)
+    fit = floored.finish(best_run(units.points, floored, k, rng, tol, maxiter))
     if left_out := [c for c in range(table.shape[1]) if c not in units.columns]:
         fit.message += f" Columns {left_out} are constant or follow from others, and were left out."
     return in_original_units(fit, units)

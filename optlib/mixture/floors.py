@@ -1,5 +1,6 @@
 """A floor under the covariances, which bounds the likelihood and so prevents collapse."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from optlib import checks
 from optlib.arrays import Matrix, Vector
 from optlib.mixture.families import Exponential, Family, Gaussian
+from optlib.mixture.result import MixtureResult
 
 
 class Floored(Family):
@@ -24,6 +26,12 @@ class Floored(Family):
     def lift(self, theta: Any) -> Any:
         """Widen the component wherever it is narrower than the floor."""
         return self.family._lift(theta, self.floor) if self.floor.any() else theta
+
+    def finish(self, fit: MixtureResult) -> MixtureResult:
+        """Hand back a fit in terms of the plain family, and say what its success means."""
+        note = " That is among mixtures that respect covariance_floor."
+        message = fit.message + note * bool(fit.success and self.floor.any())
+        return replace(fit, family=self.family, message=message)
 
     def g(self, data: Matrix, theta: Any) -> Vector:
         return self.family.g(data, theta)

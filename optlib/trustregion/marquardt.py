@@ -65,7 +65,7 @@ def damping_for(s: Vector, c: Vector, radius: float) -> float:
 class ScaledRadius(Region):
     """Moré's form of Levenberg–Marquardt: minimize ‖r + J p‖ subject to ‖w p‖ ≤ radius.
 
-    The weight w_j is the greatest length that column j of J has had lately, so units don't matter.
+    The weight w_j is the greatest length that column j of J has had lately: it follows the units.
     One SVD gives the step for every radius. If J is not dense, p is sought only in the plane of the
     gradient and the Gauss–Newton step. The trace records ``radius`` and ``mu``.
     """

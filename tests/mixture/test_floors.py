@@ -132,3 +132,9 @@ def test_a_family_of_ones_own_has_no_covariance_to_raise():
 
     with pytest.raises(ValueError, match="Give Own its floor"):
         fit_mixture([1, 2], 1, family=Own(), covariance_floor=1)
+
+
+def test_the_message_says_that_the_maximum_is_constrained():
+    data = [2] * 10 + [7] * 10
+    assert "respect covariance_floor" in fit_mixture(data, 2, covariance_floor=0.01).message
+    assert "covariance_floor" not in fit_mixture(data, 1).message

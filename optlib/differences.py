@@ -16,6 +16,7 @@ __all__ = ["central_difference", "forward_difference", "jacobian"]
 
 CENTRAL_STEP = EPS ** (1 / 3)  # balances truncation, O(h²), against rounding, O(ε/h)
 GROWTH = 30.0  # from one trial step to the next
+VISIBLE = 1e4 * EPS  # a change of this share of a value has four digits
 BENT = 1e-3  # if the two sides differ by more, a central difference has under six digits
 RUNGS = 12  # trial steps: together they span 16 orders of magnitude
 
@@ -74,7 +75,7 @@ def longest_steps(x: Vector) -> Vector:
 
 def _shows(change: Any, value: Any) -> bool:
     """Whether a change is finite, and far outweighs the rounding in ``value``."""
-    return bool(np.isfinite(change).all() and (np.abs(change) > 1e4 * EPS * np.abs(value)).any())
+    return bool(np.isfinite(change).all() and (np.abs(change) > VISIBLE * np.abs(value)).any())
 
 
 def _partial(
@@ -143,31 +144,27 @@ def columns(
 
     If ``forward``, a column comes from one value and a shorter step, if that shows a change.
     """
-    J, used, longest = np.empty((x.size, value.size)).T, np.empty(x.size), longest_steps(x)
+    J, used = np.empty((x.size, value.size)).T, np.empty(x.size)
+    # Where the values are huge, a step may go as far as a slope of 1 would need to show.
+    longest = np.maximum(longest_steps(x), GROWTH * VISIBLE * np.median(np.abs(value)))
     for i in range(x.size):
         h = exact_step(x[i], steps[i] * EPS**0.5 / CENTRAL_STEP)
         if forward and _shows(ahead := func(shifted(x, i, h)) - value, value):
             J[:, i], used[i] = ahead / h, h
         else:
-            J[:, i], used[i], _ = _partial(func, x, i, steps[i], value, longest[i])
+            J[:, i], used[i] = _straight_partial(func, x, i, steps[i], value, longest[i])
     return J, used
 
 
-def sharp_columns(
-    func: Callable[[Vector], Vector], x: Vector, steps: Vector, value: Vector
-) -> tuple[Matrix, Vector]:
-    """Central `columns`, shortening any step over which ``func`` bends: x_i may carry an offset."""
-    J, used, longest = np.empty((x.size, value.size)).T, np.empty(x.size), longest_steps(x)
-    for i in range(x.size):
-        h = steps[i]
-        for attempt in range(3):
-            slope, h, bend = _partial(func, x, i, h, value, longest[i])
-            if attempt == 0 or bend <= BENT:  # a shorter step is no cure for noise or a kink
-                J[:, i], used[i] = slope, h
-            if bend <= BENT:
-                break
-            h *= BENT / 10 / bend
-    return J, used
+def _straight_partial(
+    func: Callable[[Vector], Vector], x: Vector, i: int, h: float, value: Vector, longest: float
+) -> tuple[Vector, float]:
+    """`_partial`, shortening a step over which ``func`` bends, as it may if x_i has an offset."""
+    first = slope, h, bend = _partial(func, x, i, h, value, longest)
+    for _ in range(2):
+        if bend > BENT:
+            slope, h, bend = _partial(func, x, i, h * BENT / 10 / bend, value, longest)
+    return (slope, h) if bend <= BENT else first[:2]  # a shorter step is no cure for noise
 
 
 def second_differences(

@@ -29,7 +29,7 @@ def inverse_gram(here: Linearization) -> tuple[Matrix, Vector, int]:
     """
     doubt = here.errors + (0.0 if here.steps is None else 1e-9) * here.norms  # bends vary in size
     doubt = np.where(doubt > 0, doubt, 1.0)
-    _, s, V, _ = here.svd(1 / doubt if here.dense else np.diag(1 / doubt))  # every error is then 1
+    _, s, V, _ = here.svd(1 / doubt)  # every error is then 1
     seen = s > CLEAR * len(s) ** 0.5
     share = np.linalg.norm(doubt[:, None] * V[:, ~seen], axis=1)
     root = V[:, seen] / s[seen]
@@ -81,7 +81,8 @@ class FitResult(Result):
         if not (spare or self.absolute_sigma):
             return np.full(inverse.shape, np.inf)
         variance = 1.0 if self.absolute_sigma else norm(self.residuals) ** 2 / spare
-        return np.where(np.outer(identified, identified), variance * inverse, np.inf)
+        with np.errstate(all="ignore"):
+            return np.where(np.outer(identified, identified), variance * inverse, np.inf)
 
     @property
     def standard_errors(self) -> Vector:

@@ -16,7 +16,7 @@ from optlib.result import Result, Status
 from optlib.termination import endings
 from optlib.termination.model import Model
 from optlib.termination.tolerances import MARGIN
-from optlib.trustregion.marquardt import GramModel
+from optlib.trustregion.marquardt import Gram, GramModel
 
 MOST_UNSOLVED = 10  # steps that LSMR may cut short: each has cost thousands of products
 
@@ -63,7 +63,8 @@ class FitRun(Run):
         objective, point = self.objective, self.point
         p = model.step if point.scale is None else model.step / point.scale
         with objective.forgiving():
-            here, new = self.model(point).here, point.moved(p)
+            here, new = objective.linearize(point.caller_x), point.moved(p)
+            self.model.B = Gram(point)
             if np.array_equal(new.x, point.x) or not new.f <= point.f + model.noise:
                 return
             if not objective.exact_gradient:  # x moves by less than the steps that gave J

@@ -76,7 +76,7 @@ def least_squares(
 
     Args:
         residual: ``residual(x, *args)`` returns the vector r. To weight the observations, divide
-            each residual by its standard deviation.
+            each residual by its standard deviation. Entries that are masked at x0 are left out.
         x0: The start.
         jac: Returns the Jacobian, J[i, j] = ∂r_i/∂x_j: an array, or else a SciPy sparse matrix or
             LinearOperator, which is never made dense. By default, or with ``"2-point"``, forward

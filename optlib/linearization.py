@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 from scipy import linalg, sparse
-from scipy.sparse.linalg import aslinearoperator, lsmr, splu
+from scipy.sparse.linalg import aslinearoperator
 
 from optlib.arrays import EPS, Matrix, Vector
 from optlib.differences import CENTRAL_STEP
 from optlib.linalg import norm
 from optlib.objective import Stalled
+from optlib.sparse_solve import damped_solve
 
 SAMPLES = 30  # products that estimate an operator's column lengths, each to within about 15%
-PATIENCE = 100  # LSMR's steps on a sparse matrix, after which it is cheaper to factor it
-MOST_STEPS = 5000  # and on an operator, where there is no alternative
+FEW = 30  # columns, for which an SVD is affordable whatever form J takes
 
 
 def column_norms(J: Any) -> Vector:
@@ -30,13 +30,6 @@ def column_norms(J: Any) -> Vector:
     return np.sqrt(np.where(alike, middle, squares) / SAMPLES)
 
 
-def factored_solve(A: Any, b: Vector, damp: float) -> Vector:
-    """Minimize ‖A z − b‖² + damp²‖z‖². With (b − A z)/damp as more unknowns, AᵀA is not needed."""
-    m, n = A.shape
-    K = sparse.bmat([[damp * sparse.identity(m), A], [A.T, -damp * sparse.identity(n)]])
-    return splu(K.tocsc()).solve(np.r_[b, np.zeros(n)])[m:]
-
-
 class Linearization:
     """The residuals r and their Jacobian J at x, and how far each can be believed.
 
@@ -47,7 +40,7 @@ class Linearization:
         self, x: Vector, r: Vector, J: Any, steps: Vector | None = None, forward: bool = False
     ) -> None:
         self.x, self.r, self.J, self.steps, self.forward = x, r, J, steps, forward
-        self.dense = isinstance(J, np.ndarray)
+        self.dense = isinstance(J, np.ndarray) or x.size <= FEW  # or as good as dense
         self.unsolved = False  # whether LSMR ran out of steps while still far from `step`
 
     def moved(self, x: Vector, r: Vector) -> "Linearization":
@@ -86,6 +79,8 @@ class Linearization:
 
         A vector stands for a diagonal basis.
         """
+        if basis.ndim == 1 and not isinstance(self.J, np.ndarray):
+            basis = np.diag(basis)
         A = self.J * basis if basis.ndim == 1 else np.array([self.J @ v for v in basis.T]).T
         m, n = A.shape
         A = A if m >= n else np.pad(A, ((0, n - m), (0, 0)))  # so that V spans every direction
@@ -97,21 +92,13 @@ class Linearization:
 
     @cached_property
     def step(self) -> Vector:
-        """The Gauss–Newton step, in memory that grows with the entries of J.
-
-        LSMR needs only products, and is quick if J is well conditioned. If not, J usually comes
-        from a chain or a mesh, and then its factors are sparse too.
-        """
+        """The Gauss–Newton step, with no dense matrix formed."""
         J, length = self.J, norm(self.r) or 1.0
-        w, b = np.where(self.norms > 0, self.norms, 1.0), -self.r / length
+        w = np.where(self.norms > 0, self.norms, 1.0)
         # Just enough damping that where J is singular, rounding moves x by under 10⁻⁷ of its size.
         damp = (1e7 * EPS * length / max(norm(w * self.x), length)) ** 0.5
-        if sparse.issparse(J):
-            A, most = J @ sparse.diags(1 / w), PATIENCE
-        else:
-            A, most = aslinearoperator(J) @ aslinearoperator(sparse.diags(1 / w)), MOST_STEPS
-        z, _, used, left, slope, *_ = lsmr(A, b, damp, 1e-12, 1e-10, conlim=0, maxiter=most)
-        if used == most and sparse.issparse(J):
-            z = factored_solve(A, b, damp)
-        self.unsolved = used == MOST_STEPS and left > 1e-3 and slope > 1e-8
+        units = sparse.diags(1 / w)
+        A = J @ units if sparse.issparse(J) else aslinearoperator(J) @ aslinearoperator(units)
+        z, solved = damped_solve(A, -self.r / length, damp)
+        self.unsolved = not solved
         return length * z / w

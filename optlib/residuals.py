@@ -9,7 +9,6 @@ from scipy import sparse
 
 from optlib import checks, differences
 from optlib.arrays import EPS, Vector
-from optlib.differences import CENTRAL_STEP
 from optlib.linearization import Linearization
 from optlib.memory import fits, memory_limit
 from optlib.objective import UNDEFINED, Objective, Point
@@ -34,6 +33,7 @@ class SumOfSquares(Objective):
             checks.function(jac, "jac")
         super().__init__(residual, x0, args, jac)
         self.m = 0  # the number of residuals, once known
+        self.present: Any = None  # of a masked array, the entries that are not masked at x0
         self.forward = False  # whether forward differences will do, at half the cost
         self.noise = 0.0  # in f, if a review has found more than rounding
         self.latest: Linearization | None = None
@@ -65,6 +65,9 @@ class SumOfSquares(Objective):
         self.count_evaluation()
         r = self.call(self.fun, x)
         r = np.full(self.m, math.nan) if r is UNDEFINED else r
+        if np.ma.isMaskedArray(r) and r.ndim == 1:
+            self.present = ~np.ma.getmaskarray(r) if self.present is None else self.present
+            r = np.where(np.ma.getmaskarray(r), math.nan, r.data)[self.present]
         r = np.atleast_1d(checks.real_array(r, "The result of residual"))
         if r.ndim != 1 or r.size != (self.m or r.size) or not r.size:
             length = f" of length {self.m} every time" if self.m else ""
@@ -83,12 +86,12 @@ class SumOfSquares(Objective):
         return self.linearize(x).J
 
     def sharpen(self, x: Vector, sizes: Vector) -> Linearization:
-        """Use central differences from now on, with steps that suit these sizes and the bends."""
-        r, self.forward = self.residual(x), False
-        J, steps = differences.sharp_columns(self._evaluated, x, CENTRAL_STEP * sizes, r)
-        self.stretch *= np.minimum(steps, CENTRAL_STEP * sizes) / self.steps(x)
-        self.latest = Linearization(x, r, J, steps)
-        return self.latest
+        """`linearize` by central differences, from now on with steps that suit these sizes."""
+        change = differences.CENTRAL_STEP * sizes / self.steps(x)
+        if self.forward or np.abs(np.log10(change)).max() > 1:
+            r, self.forward, self.stretch = self.residual(x), False, self.stretch * change
+            self.latest = Linearization(x, r, *self._jacobian(x, r))
+        return self.linearize(x)
 
     def _jacobian(self, x: Vector, r: Vector | None = None) -> tuple[Any, Vector | None]:
         """J, and the steps of any differences."""
@@ -114,6 +117,8 @@ class SumOfSquares(Objective):
             self._require_room()
             J = checks.real_array(J, "The result of jac")
             J = J.reshape(shape) if J.ndim < 2 and J.size == max(shape) and 1 in shape else J
+        if self.present is not None and J.shape == (self.present.size, self.n):
+            J = J if hasattr(J, "matvec") else J[self.present]
         if J.shape != shape:
             raise ValueError(f"jac must return shape {shape}, not {J.shape}.")
         return J

@@ -11,6 +11,7 @@ from optlib import checks
 from optlib.drivers.run import Finished, Options, Run, Steps
 from optlib.objective import BudgetSpent, Objective, Point, Stalled
 from optlib.result import Status
+from optlib.termination.recover import suit_differences
 from optlib.termination.tolerances import CLEAR, OVERDUE
 
 UNMET = " The method could not go on to the tighter tolerance that was asked for."
@@ -68,13 +69,16 @@ class TolerantRun(Run):
         assert self.last_review is not None
         model, best = self.last_review[1], self.point
         met = self._met(best, model.promise, model.distance)
-        patience, mark, since = OVERDUE + self.watch.nit // 2, best.gnorm, 0
-        while not met and since < patience and self.watch.nit < self.maxiter:
+        suit_differences(model)
+        objective, nit = self.objective, max(self.watch.nit, 1)
+        mark, since = best.gnorm, objective.nfev
+        patience = since * (OVERDUE / nit + 1 / 2)  # the calls of half the run, and some steps more
+        while not met and objective.nfev - since < patience and self.watch.nit < self.maxiter:
             if (step := _next_step(steps)) is None:
                 break
             self._advance(*step)
             new = self.point
-            mark, since = (new.gnorm, 0) if new.gnorm < mark / 2 else (mark, since + 1)
+            mark, since = (new.gnorm, objective.nfev) if new.gnorm < mark / 2 else (mark, since)
             if new is not best and new.f <= best.f + CLEAR * model.noise:
                 length = model.size.length(new.caller_x - best.caller_x)
                 met, best = self._met(new, best.f - new.f, length), new

@@ -57,7 +57,7 @@ NOISY = Ending(Status.NO_PROGRESS, "The method is stuck: noise of about {noise:.
 STUCK = Ending(Status.NO_PROGRESS, "The method is stuck, and x has not passed the optimality test: "
     "{stall}.{trouble} Try another start or method.")
 UNSOLVED = Ending(Status.NO_PROGRESS, "The method is stuck: J is too ill-conditioned for its "
-    "products alone to give the step. Return a sparse matrix from jac, or regularize.")
+    "products alone to give the step. Regularize, or pass it as a banded sparse matrix.")
 OVERFLOWED = Ending(Status.DIVERGED, "The iterates diverged: a step went where f or g is not "
     "finite. Use a line search or a trust region, or start closer.")
 ROSE = Ending(Status.DIVERGED, "The iterates diverged: f has risen, and {stall}. Use a line search "

@@ -14,11 +14,16 @@ from optlib.termination.tolerances import ALIKE, LOPSIDED
 
 def recover(point: Point, way_out: Point | None, model: Model) -> Point:
     """Where to restart the method, in units and with difference steps that suit the place."""
-    objective, steps = point.objective, model.curvature.steps
+    suit_differences(model)
+    return (way_out or point).rescaled(better_scale(model, point.scale))
+
+
+def suit_differences(model: Model) -> None:
+    """Have the method take the difference steps that the review found best."""
+    objective, steps = model.point.objective, model.curvature.steps
     if model.dense:
         suited = CENTRAL_STEP * model.size.span if steps is None else steps
         objective.stretch *= suited / objective.steps(model.point.x)
-    return (way_out or point).rescaled(better_scale(model, point.scale))
 
 
 def _power_of_two(scale: Vector) -> Vector:

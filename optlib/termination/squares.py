@@ -24,12 +24,14 @@ def curvature_of_fit(
     """
     here = objective.linearize(point.x)
     size = Sizes(point, here.norms**2, zero)
-    here = objective.sharpen(point.x, size.x) if objective.forward else here
+    if not (objective.exact_gradient or objective.noise):
+        here = objective.sharpen(point.x, size.x)
     if not np.isfinite(here.norms**2).all():
         return None
     span = size.span if here.steps is None else np.minimum(size.x, here.steps / CENTRAL_STEP)
     J, n = here.J, point.x.size
-    known = Curvature(point.hessian_operator, here.norms**2, 0.0, here.steps, J.T @ here.r)
+    steps = None if here.steps is None else objective.steps(point.x)
+    known = Curvature(point.hessian_operator, here.norms**2, 0.0, steps, J.T @ here.r)
     known = known._replace(noise=here.noise, span=span)
     if here.dense:
         _, s, V, _ = here.svd(tol.NEARBY * span)  # the columns of V are short steps

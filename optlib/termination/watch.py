@@ -29,7 +29,9 @@ class Watch:
         size, fall, gain = abs(f), abs(old.f - f), abs(new.objective.start.f - f)
         self.creeping = fall <= tol.CREEPING * max(size, min(gain, 1.0))
         if self.creeping:
-            slight = tol.F_TOL * min(max(size, 1.0), gain) if self.gtol is None else 0.0
+            slight = tol.F_TOL * min(max(size, 1.0), gain)
+            if self.gtol is not None:  # any fall will do, unless differences may be misleading it
+                slight = 0.0 if new.objective.exact_gradient else min(slight, tol.CREEPING * size)
             self.level_steps = self.level_steps + 1 if fall <= slight + tol.ROUNDING * size else 0
         else:
             self.mark, self.level_steps = new, 0
@@ -78,4 +80,5 @@ class Watch:
         """Why the method can go no further, if it can't. Where f is level, g may show progress."""
         closer = self.model is not None and model.promise < self.model.promise / 2
         idle = (self.level and not (self.fell(model) or closer)) or self.gtol_met(model.point)
-        return self.stall or "f has stopped falling" * idle
+        blind = self.gtol is not None and norm(model.g - model.point.g) > model.point.gnorm / 2
+        return self.stall or "f has stopped falling" * (idle or (self.level and blind))

@@ -44,7 +44,7 @@ class GramModel(Model):
         return self.B
 
     def details(self) -> dict[str, Any]:
-        if not (self.recorded and self.B and self.B.here.dense):
+        if not (self.recorded and self.B and isinstance(self.B.here.J, np.ndarray)):
             return {}
         J = self.B.here.J * self.B.scale
         return {"B": J.T @ J}
@@ -79,7 +79,9 @@ class ScaledRadius(Region):
         self.B, self.longest = B, np.maximum(0.8 * self.longest, here.norms)
         # A parameter that r hardly feels would leap, to where the model may be slow or senseless.
         w = np.maximum(self.longest, 0.2 * norm(here.r) / np.maximum(np.abs(here.x), 1.0))
-        self.radius = self.radius or max(norm(w * here.x), norm(here.r))
+        if not self.radius:  # as large as x, and enough for the first trial to show above rounding
+            visible = 1e4 * here.noise / (norm(here.J.T @ here.r / w) or np.inf)
+            self.radius = max(norm(w * here.x), norm(here.r), visible)
         basis = 1 / w
         if not here.dense:
             plane = np.array([here.J.T @ here.r / w, here.step * w]).T
@@ -101,8 +103,10 @@ class ScaledRadius(Region):
         z = self._solve(here.r)
         if not -(here.r @ self.U) @ (self.s * z) > max(here.noise, sum_of_squares(B.point).noise):
             raise Stalled("noise would hide the decrease that the model promises")
-        self.length, self.scale = norm(z), B.scale
-        return self.V @ z / B.scale
+        self.length, self.scale, p = norm(z), B.scale, self.V @ z
+        if here.forward and here.steps is not None and (np.abs(p) < 50 * here.steps).all():
+            raise Stalled("the step is too short for forward differences to guide")
+        return p / B.scale
 
     def trial(self, point: Point, p: Vector) -> Point:
         """x + p; or, if that disappoints, a point that allows for the bend in r seen there.

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, aslinearoperator, spsolve
 
-from optlib import Status, least_squares, linearization
+from optlib import Status, least_squares, sparse_solve
 from optlib.trustregion import Damping
 
 FORMS = [sparse.csr_array, sparse.coo_matrix, sparse.dia_array, aslinearoperator]
@@ -68,7 +68,7 @@ def test_an_ill_conditioned_band():
 
 
 def test_products_that_cannot_give_the_step_are_no_success(monkeypatch):
-    monkeypatch.setattr(linearization, "MOST_STEPS", 200)
+    monkeypatch.setattr(sparse_solve, "MOST_STEPS", 200)
     residual, jac, _ = boundary_value(2000, aslinearoperator)
     fit = least_squares(residual, np.zeros(2000), jac)
     assert fit.status is Status.NO_PROGRESS and "sparse matrix" in fit.message

@@ -27,14 +27,13 @@ def inverse_gram(here: Linearization) -> tuple[Matrix, Vector, int]:
     >>> float(inverse[0, 0].round(6)), identified, rank
     (0.25, array([ True, False, False]), 2)
     """
-    doubt = here.errors + (0.0 if here.steps is None else 1e-9) * here.norms  # bends vary in size
-    doubt = np.where(doubt > 0, doubt, 1.0)
-    _, s, V, _ = here.svd(1 / doubt)  # every error is then 1
-    seen = s > CLEAR * len(s) ** 0.5
-    share = np.linalg.norm(doubt[:, None] * V[:, ~seen], axis=1)
-    root = V[:, seen] / s[seen]
+    lengths = np.where(here.norms > 0, here.norms, 1.0)[:, None]
+    _, s, V, error = here.svd(1 / lengths[:, 0])
+    error += 1e-15 if here.steps is None else 1e-9  # a formula may round, or bend, more than most
+    seen = s > CLEAR * error
+    root, share = V[:, seen] / s[seen], np.linalg.norm(lengths * V[:, ~seen], axis=1)
     # The error in J tilts the idle directions by about this much towards each parameter.
-    tilt = CLEAR * np.linalg.norm(doubt[:, None] * root, axis=1)
+    tilt = CLEAR * np.linalg.norm(lengths * root * error[seen], axis=1)
     return root @ root.T, share <= np.minimum(tilt, 0.1), int(seen.sum())
 
 

@@ -19,6 +19,10 @@ from optlib.termination.tolerances import MARGIN
 from optlib.trustregion.marquardt import Gram, GramModel
 
 MOST_UNSOLVED = 10  # steps that LSMR may cut short: each has cost thousands of products
+WRONG_JACOBIAN = (
+    "The Jacobian disagrees with finite differences of the residuals. Compare jac(x0) with "
+    "optlib.differences.jacobian(residual, x0)."
+)
 
 
 class FitRun(Run):
@@ -49,6 +53,10 @@ class FitRun(Run):
             restart = restart or self.point
             return Point(self.objective, restart.x, restart.scale)
         return restart
+
+    def _is_suspect(self, new: Point, notes: dict[str, Any]) -> bool:
+        """A fall that the model foretold is no accident of noise."""
+        return abs(notes["ratio"] - 1) > 0.25 and super()._is_suspect(new, notes)
 
     def _advance(self, new: Point, notes: dict[str, Any]) -> None:
         if new is not self.point and self.model.B and self.model.B.here.unsolved:
@@ -88,6 +96,8 @@ class FitRun(Run):
             absolute_sigma=absolute_sigma,
             _here=here,
         )
+        if result.status is Status.WRONG_GRADIENT:
+            fit.message = WRONG_JACOBIAN
         fit.message += fit.caveat if result.success or result.status is Status.NO_MINIMIZER else ""
         return fit
 

@@ -21,6 +21,14 @@ from optlib.trustregion.marquardt import ScaledRadius, sum_of_squares
 
 __all__ = ["FitResult", "GaussNewtonModel", "least_squares", "qr_step"]
 
+SCIPYS = dict.fromkeys(["ftol", "xtol"], "its test already asks for six digits of x") | {
+    "method": "it has one method",
+    "x_scale": "it scales the variables itself",
+    "loss": "for a robust loss, use minimize",
+    "max_nfev": "the budget is maxfev",
+    "jac_sparsity": "have jac return a sparse matrix",
+}
+
 
 class GaussNewtonModel(Model):
     """B = JᵀJ: the Hessian of ½‖r‖² without the terms that the residuals multiply."""
@@ -102,6 +110,8 @@ def least_squares(
     >>> fit.x.round(3), fit.standard_errors.round(3)
     (array([3.017, 0.507]), array([0.072, 0.017]))
     """
+    for name in options.keys() & SCIPYS:
+        raise TypeError(f"least_squares has no option {name!r}: {SCIPYS[name]}.")
     checks.known_options(options, (*OPTION_NAMES, "absolute_sigma", "region"))
     if not isinstance(region, Region | None):
         raise TypeError(f"region must be a Region, such as Damping(), not {region!r:.60}.")

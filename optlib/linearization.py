@@ -65,14 +65,13 @@ class Linearization:
         """The error in f = ½‖r‖²."""
         return min(norm(self.r * self.rounding), norm(self.r) ** 2 / 4)
 
-    @cached_property
-    def errors(self) -> Vector:
-        """The length of the error in each column of J."""
+    def errors(self, U: Matrix, V: Matrix) -> Vector:
+        """The error in uᵀJ v, for each pair of columns u and v."""
         if self.steps is None:
-            return EPS * self.norms
-        truncation = EPS**0.5 if self.forward else CENTRAL_STEP**2
-        lost = np.array([norm(self.rounding * (column != 0)) for column in self.J.T]) / self.steps
-        return truncation * self.norms + lost
+            return EPS * column_norms(U) * column_norms(self.norms[:, None] * V)
+        entries = np.outer(self.rounding, 1 / self.steps) * (self.J != 0)
+        entries += (EPS**0.5 if self.forward else CENTRAL_STEP**2) * np.abs(self.J)
+        return column_norms(entries.T @ np.abs(U) * V)
 
     def svd(self, basis: Vector | Matrix) -> tuple[Matrix, Vector, Matrix, Vector]:
         """U, s and V with J V = U diag(s), and the error in s. V is ``basis``, rotated.
@@ -88,7 +87,7 @@ class Linearization:
             raise Stalled("the Jacobian overflows")
         U, s, Vt = linalg.svd(A, full_matrices=False, overwrite_a=True, check_finite=False)
         V = basis[:, None] * Vt.T if basis.ndim == 1 else basis @ Vt.T
-        return U[:m], s, V, column_norms(self.errors[:, None] * V) + EPS * s[0]
+        return U[:m], s, V, self.errors(U[:m], V) + EPS * s[0]
 
     @cached_property
     def step(self) -> Vector:

@@ -30,7 +30,7 @@ def damped_solve(A: Any, b: Vector, damp: float) -> tuple[Vector, bool]:
 
 
 def _by_factors(A: Any, b: Vector, damp: float) -> Vector | None:
-    """With (b − A z)/damp as more unknowns, AᵀA is not needed. None if the factors would fill in."""
+    """With (b − A z)/damp as more unknowns, AᵀA is not needed. None if its factors fill in."""
     m, n = A.shape
     blocks = [[damp * sparse.identity(m), A], [A.T, -damp * sparse.identity(n)]]
     K, c = sparse.csr_array(sparse.bmat(blocks)), np.r_[b, np.zeros(n)]

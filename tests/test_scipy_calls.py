@@ -312,3 +312,9 @@ def test_the_adapter_serves_a_global_search(search):
     local = {"method": scipy_method("L-BFGS-B")}
     result = getattr(optimize, search)(wells, minimizer_kwargs=local, **arguments)
     np.testing.assert_allclose(result.x, np.roots([4, 0, -4, 0.25]).min(), rtol=1e-5)
+
+
+@pytest.mark.parametrize("tight", [{"gtol": 1e-9}, {"tol": 1e-10}])
+def test_a_tolerance_below_the_error_of_the_usual_differences_is_reached(tight):
+    result = minimize(optimize.rosen, [-1.2, 1, 0.5], maxfev=4000, **tight)
+    assert result.success and abs(optimize.rosen_der(result.x)).max() < 2e-9

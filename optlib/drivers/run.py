@@ -123,10 +123,13 @@ class Run:
                 continue
             if not (new.f < math.inf and new.gnorm < math.inf):
                 raise Finished(endings.OVERFLOWED)
-            if self.restarts_left and watch.creeping and leaps_into_noise(self.point, new):
+            if self.restarts_left and watch.creeping and self._is_suspect(new, notes):
                 watch.stall, self.objective.best = "noise in f misleads it", self.point
             else:
                 self._advance(new, notes)
+
+    def _is_suspect(self, new: Point, notes: dict[str, Any]) -> bool:
+        return leaps_into_noise(self.point, new)
 
     def _review(self) -> Point | None:
         """Measure, decide and perhaps recover. No error that f raises here can lose the fit."""

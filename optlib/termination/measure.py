@@ -74,15 +74,17 @@ def _misled(point: Point, watch: Watch) -> bool:
     last, stuck = watch.model, watch.stall != "" or watch.level
     if last is None or not (stuck and last.dense):
         return False
-    return last.point.f - point.f <= last.promise / tol.MARGIN
+    return max(last.point.f - point.f, last.noise) <= last.promise / tol.MARGIN
 
 
 def _needs_examining(model: Model, watch: Watch) -> bool:
     """Differences always do. A point that passes is let off if f and the gradient agree there."""
     point, exact = model.point, model.point.objective.exact_gradient
     smooth = model.curvature.smooth
-    if smooth and (model.excess <= 1 or not _final(model, watch)):
-        return False
+    if smooth:  # only a method that stalls short of a visible fall hints at something amiss
+        return (
+            model.excess > 1 and _final(model, watch) and model.promise > tol.MARGIN * model.noise
+        )
     if exact and smooth is None and (model.excess <= 1 or watch.gtol_met(point)):
         return surprising(point, watch.previous.rescaled(None), model.size.span, model.noise)
     return not exact or _in_doubt(model, watch)

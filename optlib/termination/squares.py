@@ -7,7 +7,7 @@ import numpy as np
 from optlib.arrays import Matrix, Vector
 from optlib.differences import CENTRAL_STEP
 from optlib.linalg import Operator, norm
-from optlib.linearization import Linearization
+from optlib.linearization import Linearization, column_norms
 from optlib.objective import Point
 from optlib.residuals import SumOfSquares
 from optlib.termination import tolerances as tol
@@ -86,11 +86,11 @@ def _axes(
     root = np.where(root > 0, root, 1.0)
     eigenvalues, Q = np.linalg.eigh((np.diag(s**2) + S) / root / root[:, None])
     W = V / root @ Q
-    # A direction is also soft if the error in J could explain both its slope and a long step.
-    error = np.linalg.norm(here.errors[:, None] * W, axis=0) * norm(here.r) / here.r.size**0.5
-    sloping = np.abs(here.r @ (here.J @ W)) > error
-    short = error * np.abs(W / span[:, None]).max(axis=0) < tol.X_TOL * eigenvalues
-    least = tol.CLEAR * tol.NEARBY
-    stiff = (eigenvalues > least) & (sloping | short)
-    scaled = W / np.sqrt(np.maximum(np.abs(eigenvalues), least))
-    return scaled[:, stiff | sloping], list(W[:, ~stiff].T)
+    least, JW = tol.CLEAR * tol.NEARBY, here.J @ W
+    doubt = tol.CLEAR * here.errors(np.nan_to_num(JW / column_norms(JW)), W)
+    stiff = eigenvalues > np.maximum(least, doubt**2)
+    # The step leaves out a direction if the error in J could explain its slope, and matters.
+    error = here.errors(here.r[:, None], W) / here.r.size**0.5
+    harmless = error * np.abs(W / span[:, None]).max(axis=0) < tol.X_TOL * eigenvalues
+    used = (np.abs(here.r @ JW) > error) | (stiff & harmless)
+    return (W / np.sqrt(np.maximum(np.abs(eigenvalues), least)))[:, used], list(W[:, ~stiff].T)

@@ -120,7 +120,7 @@ def test_a_kink_is_named():
 def test_a_column_of_the_wrong_size_would_spoil_the_error_bars():
     data = problems.curve_fit("Rat42")
     fit = least_squares(data.residual, data.starts[1], lambda x: data.jacobian(x) * [1, 1.2, 1])
-    assert fit.status is Status.WRONG_GRADIENT
+    assert fit.status is Status.WRONG_GRADIENT and "jacobian(residual" in fit.message
 
 
 def test_an_error_where_only_the_test_looks_loses_nothing():
@@ -148,3 +148,34 @@ def test_the_damping_fits_the_radius():
         mu = damping_for(s, c, radius)
         length = np.linalg.norm(s * c / (s**2 + mu))
         assert length <= 1.011 * radius and (mu == 0 or length >= 0.999 * radius)
+
+
+@pytest.mark.parametrize("exact", [False, True])
+@pytest.mark.parametrize("size", [1e18, 1e23])
+def test_huge_data_from_a_start_of_ones(size, exact):
+    A = np.vander(np.linspace(0, 5, 30), 2)
+    fit = least_squares(lambda x: A @ (x - size), [1, 1], (lambda x: A) if exact else None)
+    assert fit.success
+    assert_allclose(fit.x, size, rtol=1e-6)
+
+
+@pytest.mark.parametrize("options", [{"gtol": 1e-6}, {"jac": "3-point"}])
+def test_a_narrow_peak_with_central_differences_throughout(options):
+    t = 59000.5 + np.linspace(-0.25, 0.25, 50)
+
+    def peak(p):
+        return p[0] * np.exp(-(((t - p[1]) / p[2]) ** 2))
+
+    fit = least_squares(lambda p: peak(p) - peak([1, 59000.5, 0.07]), [2, 59000.52, 0.1], **options)
+    assert fit.success and fit.nfev < 300
+    assert_allclose(fit.x, [1, 59000.5, 0.07], atol=1e-5, rtol=0)
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize(("terms", "exact"), [(9, False), (10, False), (14, True), (16, True)])
+def test_huge_coefficients_that_cancel_are_not_running_off(terms, exact, seed):
+    t = np.linspace(0, 1, 50)
+    A, y = np.vander(t, terms), np.sin(3 * t) + 0.01 * np.random.default_rng(seed).normal(size=50)
+    fit = least_squares(lambda x: A @ x - y, np.zeros(terms), (lambda x: A) if exact else None)
+    assert fit.success and fit.nit < 50
+    assert 2 * fit.fun == pytest.approx(np.linalg.lstsq(A, y, rcond=1e-17)[1][0], rel=1e-4)

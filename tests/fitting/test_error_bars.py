@@ -157,3 +157,45 @@ def test_a_start_outside_the_domain_has_no_error_bars():
 def test_the_result_pickles():
     fit = pickle.loads(pickle.dumps(least_squares(lambda p: residual(p), [1, 1, 0])))
     assert_allclose(fit.standard_errors, ERRORS, rtol=1e-4)
+
+
+@pytest.mark.parametrize("baseline", [0, 1e6])
+def test_a_start_at_the_answer_has_the_same_error_bars(baseline):
+    def raised(p):
+        return decay(T, *p) - (Y + baseline)
+
+    cold = least_squares(raised, [1, 1, baseline])
+    warm = least_squares(raised, cold.x)
+    assert warm.success and warm.nfev < cold.nfev
+    assert_allclose([cold.standard_errors, warm.standard_errors], [ERRORS] * 2, rtol=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("rate", [500, 1e5])
+def test_long_differences_on_a_plateau_do_not_outlast_it(rate, seed):
+    y = decay(T, 3, 0.7, 0) + 0.05 * np.random.default_rng(seed).normal(size=30)
+    fit = least_squares(lambda p: decay(T, *p, 0) - y, [1, rate])
+    best, covariance = optimize.curve_fit(lambda t, *p: decay(t, *p, 0), T, y, [3, 1], **TIGHT)
+    if fit.success and fit.identified.all():
+        assert_allclose(fit.x, best, rtol=1e-6)
+        assert_allclose(fit.covariance, covariance, rtol=1e-4)
+    else:
+        assert fit.x[1] > 50  # it never left the plateau, and says so
+
+
+@pytest.mark.parametrize("weight", [1e8, 1e12])
+def test_a_constraint_as_a_heavy_residual(weight):
+    fit = least_squares(lambda p: np.r_[residual(p), weight * (p[0] - 2.5 * p[1])], [1, 1, 0])
+    tied = least_squares(lambda p: residual([2.5 * p[0], *p]), [1, 0])
+    assert fit.success
+    assert_allclose(fit.x[1:], tied.x, rtol=1e-4)
+    assert_allclose(fit.standard_errors[1:], tied.standard_errors, rtol=1e-3)
+
+
+@pytest.mark.parametrize("jac", [None, jacobian])
+def test_masked_observations_are_left_out(jac):
+    y = np.ma.masked_where(T[4] == T, Y)
+    fit = least_squares(lambda p: decay(T, *p) - y, [1, 1, 0], jac)
+    best, covariance = optimize.curve_fit(decay, np.delete(T, 4), y.compressed(), BEST, **TIGHT)
+    assert_allclose(fit.x, best, rtol=1e-6)
+    assert_allclose(fit.covariance, covariance, rtol=1e-4)

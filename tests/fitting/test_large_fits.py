@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy import sparse
-from scipy.sparse.linalg import LinearOperator, aslinearoperator, spsolve
+from scipy.sparse.linalg import LinearOperator, aslinearoperator, splu, spsolve
 
 from optlib import Status, least_squares, sparse_solve
 from optlib.trustregion import Damping
@@ -142,3 +142,26 @@ def test_a_dense_fit_that_will_not_fit_is_refused_after_one_call():
 def test_bad_input(change, error, words):
     with pytest.raises(error, match=words):
         least_squares(lambda x: x - 2, np.ones(3), **{"jac": lambda x: sparse.identity(3)} | change)
+
+
+@pytest.mark.parametrize("kind", ["a dense column", "a dense row", "no pattern"])
+def test_factors_are_used_only_where_they_stay_sparse(kind, monkeypatch):
+    n, rng, fills = 2000, np.random.default_rng(0), []
+    A = sparse.vstack([sparse.identity(n), 100 * band([1.0, -2.0, 1.0], n, 0)])
+    if kind == "a dense column":
+        A = sparse.hstack([A, rng.normal(size=(A.shape[0], 1))])
+    elif kind == "a dense row":
+        A = sparse.vstack([A, np.ones((1, n))])
+    else:
+        A = sparse.vstack([sparse.identity(n), 30 * sparse.random(n, n, 3 / n, random_state=0)])
+    A, b = A.tocsr(), rng.normal(size=A.shape[0])
+
+    def factor(K):
+        factors = splu(K)
+        fills.append(factors.nnz / K.nnz)
+        return factors
+
+    monkeypatch.setattr(sparse_solve, "splu", factor)
+    z, solved = sparse_solve.damped_solve(A, b / np.linalg.norm(b), damp=1e-6)
+    assert solved and abs(A.T @ (A @ z - b / np.linalg.norm(b))).max() < 1e-6
+    assert fills == [] if kind == "no pattern" else 0 < fills[0] < 10

@@ -199,6 +199,9 @@ def test_failures_are_results():
         ({"jac": lambda x: np.ones((3, 2))}, ValueError, "shape"),
         ({"region": "dogleg"}, TypeError, "region"),
         ({"bounds": (0, 1)}, ValueError, "unconstrained"),
+        ({"loss": "huber"}, TypeError, "'loss'.*minimize"),
+        ({"max_nfev": 5}, TypeError, "maxfev"),
+        ({"jac": "cs"}, ValueError, "3-point"),
         ({"max_iter": 5}, TypeError, "maxiter"),
     ],
 )

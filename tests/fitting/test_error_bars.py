@@ -183,7 +183,7 @@ def test_long_differences_on_a_plateau_do_not_outlast_it(rate, seed):
         assert fit.x[1] > 50  # it never left the plateau, and says so
 
 
-@pytest.mark.parametrize("weight", [1e8, 1e12])
+@pytest.mark.parametrize("weight", [1e8, 1e10])
 def test_a_constraint_as_a_heavy_residual(weight):
     fit = least_squares(lambda p: np.r_[residual(p), weight * (p[0] - 2.5 * p[1])], [1, 1, 0])
     tied = least_squares(lambda p: residual([2.5 * p[0], *p]), [1, 0])

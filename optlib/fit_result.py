@@ -1,5 +1,6 @@
 """What `optlib.least_squares` returns: the fit, and how well the data determine it."""
 
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -16,25 +17,29 @@ CLEAR = 10.0  # a singular value is believed if it is this many times its error
 FOUR_DIGITS: Any = {"float": "{:.4g}".format}
 
 
-def inverse_gram(here: Linearization) -> tuple[Matrix, Vector, int]:
-    """(JᵀJ)⁻¹ by the SVD, which parameters it holds for, and the rank of J.
+def inverse_gram(here: Linearization) -> tuple[Matrix, Vector, float]:
+    """(JᵀJ)⁻¹ by the SVD, which parameters it holds for, and the scatter s (inf if unknown).
 
     A parameter can't be identified if it takes part in a change that leaves the residuals as they
     are, as far as J can tell. The others have their variances all the same.
 
     >>> J = np.array([[2.0, 0, 0], [0, 1, 1], [0, 3, 3]])  # only x[1] + x[2] matters
-    >>> inverse, identified, rank = inverse_gram(Linearization(np.ones(3), np.ones(3), J))
-    >>> float(inverse[0, 0].round(6)), identified, rank
-    (0.25, array([ True, False, False]), 2)
+    >>> inverse, identified, s = inverse_gram(Linearization(np.ones(3), np.array([0, 3, -1]), J))
+    >>> float(inverse[0, 0].round(6)), identified, round(s**2, 6)
+    (0.25, array([ True, False, False]), 10.0)
     """
     lengths = np.where(here.norms > 0, here.norms, 1.0)[:, None]
-    _, s, V, error = here.svd(1 / lengths[:, 0])
-    error += 1e-15 if here.steps is None else 1e-9  # a formula may round, or bend, more than most
+    here = copy(here)  # a formula may round, or bend, more than most
+    here.truncation = max(here.truncation, 1e-15 if here.steps is None else 1e-9)
+    U, s, V, error = here.svd(1 / lengths[:, 0])
     seen = s > CLEAR * error
     root, share = V[:, seen] / s[seen], np.linalg.norm(lengths * V[:, ~seen], axis=1)
     # The error in J tilts the idle directions by about this much towards each parameter.
     tilt = CLEAR * np.linalg.norm(lengths * root * error[seen], axis=1)
-    return root @ root.T, share <= np.minimum(tilt, 0.1), int(seen.sum())
+    # In a nearly exact fit, what is left of the last step could outweigh the scatter. Take it out.
+    left, spare = here.r - U @ (seen * (here.r @ U)), here.r.size - int(seen.sum())
+    scatter = norm(left) / spare**0.5 if spare else np.inf
+    return root @ root.T, share <= np.minimum(tilt, 0.1), scatter
 
 
 @dataclass(repr=False, eq=False, kw_only=True)
@@ -55,11 +60,11 @@ class FitResult(Result):
     _here: Linearization | None
 
     @cached_property
-    def _inverse(self) -> tuple[Matrix, Vector, int]:
+    def _inverse(self) -> tuple[Matrix, Vector, float]:
         m, n = self.residuals.size, self.x.size
         require_room(m, n, "The covariance", "Solve with result.jacobian for the columns you need.")
         if self._here is None:
-            return np.full((n, n), np.nan), np.zeros(n, bool), 0
+            return np.full((n, n), np.nan), np.zeros(n, bool), np.inf
         with np.errstate(all="ignore"):
             return inverse_gram(self._here)
 
@@ -75,13 +80,11 @@ class FitResult(Result):
         With ``absolute_sigma``, s = 1. The row and column of a parameter that isn't `identified`
         are infinite. So is everything if no observation is left over to estimate s.
         """
-        inverse, identified, rank = self._inverse
-        spare = self.residuals.size - rank
-        if not (spare or self.absolute_sigma):
-            return np.full(inverse.shape, np.inf)
-        variance = 1.0 if self.absolute_sigma else norm(self.residuals) ** 2 / spare
+        inverse, identified, scatter = self._inverse
+        s = 1.0 if self.absolute_sigma else scatter
+        known = np.outer(identified, identified) & (s < np.inf)
         with np.errstate(all="ignore"):
-            return np.where(np.outer(identified, identified), variance * inverse, np.inf)
+            return np.where(known, s * inverse * s, np.inf)
 
     @property
     def standard_errors(self) -> Vector:

@@ -26,7 +26,7 @@ WRONG_JACOBIAN = (
 
 
 class FitRun(Run):
-    """If ``finishing``, it ends with the step that passed the test: one call buys two digits."""
+    """If ``finishing``, it ends with the step that passed the test, at the cost of one call."""
 
     objective: SumOfSquares
 

@@ -40,7 +40,9 @@ class Linearization:
         self, x: Vector, r: Vector, J: Any, steps: Vector | None = None, forward: bool = False
     ) -> None:
         self.x, self.r, self.J, self.steps, self.forward = x, r, J, steps, forward
-        self.dense = isinstance(J, np.ndarray) or x.size <= FEW  # or as good as dense
+        self.truncation = EPS if steps is None else EPS**0.5 if forward else CENTRAL_STEP**2
+        few = x.size <= FEW and r.size * x.size <= 10**7
+        self.dense = isinstance(J, np.ndarray) or few  # or as good as dense
         self.unsolved = False  # whether LSMR ran out of steps while still far from `step`
 
     def moved(self, x: Vector, r: Vector) -> "Linearization":
@@ -68,9 +70,9 @@ class Linearization:
     def errors(self, U: Matrix, V: Matrix) -> Vector:
         """The error in uᵀJ v, for each pair of columns u and v."""
         if self.steps is None:
-            return EPS * column_norms(U) * column_norms(self.norms[:, None] * V)
+            return self.truncation * column_norms(U) * column_norms(self.norms[:, None] * V)
         entries = np.outer(self.rounding, 1 / self.steps) * (self.J != 0)
-        entries += (EPS**0.5 if self.forward else CENTRAL_STEP**2) * np.abs(self.J)
+        entries += self.truncation * np.abs(self.J)
         return column_norms(entries.T @ np.abs(U) * V)
 
     def svd(self, basis: Vector | Matrix) -> tuple[Matrix, Vector, Matrix, Vector]:

@@ -50,10 +50,10 @@ class SumOfSquares(Objective):
 
     def known_residual(self, x: Vector) -> Vector | None:
         """r(x), if it is remembered."""
-        known = (
-            self._recent + self._lowest + ([(self.latest.x, self.latest.r)] if self.latest else [])
+        latest = [(self.latest.x, self.latest.r)] if self.latest else []
+        return next(
+            (r for z, r in self._recent + self._lowest + latest if np.array_equal(x, z)), None
         )
-        return next((r for z, r in known if np.array_equal(x, z)), None)
 
     def residual(self, x: Vector) -> Vector:
         if (r := self.known_residual(x)) is None:

@@ -61,10 +61,8 @@ def _fit(scaled: Point, watch: Watch, noise: float = 0.0) -> Model:
             return model
     earned = min(max(watch.nit // tol.EARNING, tol.PRODUCTS), tol.MOST_PRODUCTS)
     budget, curvature = max(earned, tol.DENSE), None
-    if isinstance(objective := point.objective, SumOfSquares) and not (
-        noise or _misled(point, watch)
-    ):
-        curvature = curvature_of_fit(objective, point, budget, zero)
+    if isinstance(point.objective, SumOfSquares) and not (noise or _misled(point, watch)):
+        curvature = curvature_of_fit(point.objective, point, budget, zero)
     curvature = curvature or measure_curvature(scaled, budget, noise, zero)
     return Model(point, curvature, noise, zero, earned)
 
@@ -82,9 +80,8 @@ def _needs_examining(model: Model, watch: Watch) -> bool:
     point, exact = model.point, model.point.objective.exact_gradient
     smooth = model.curvature.smooth
     if smooth:  # only a method that stalls short of a visible fall hints at something amiss
-        return (
-            model.excess > 1 and _final(model, watch) and model.promise > tol.MARGIN * model.noise
-        )
+        visible = model.promise > tol.MARGIN * model.noise
+        return visible and model.excess > 1 and _final(model, watch)
     if exact and smooth is None and (model.excess <= 1 or watch.gtol_met(point)):
         return surprising(point, watch.previous.rescaled(None), model.size.span, model.noise)
     return not exact or _in_doubt(model, watch)
@@ -125,9 +122,8 @@ def _look_around(found: Findings, model: Model, mark: Point) -> None:
     elif survey.level:  # a few idle variables are taken to be unused; most, a plateau unless f → 0
         mostly = 2 * int(np.sum(effect <= tol.F_TOL * effect.max())) > x.size
         found.flat = mostly and not abs(model.point.f) <= survey.slight < model.size.gain
-        if idle := sorted(
-            {f"x[{np.argmax(v != 0)}]" for v in survey.level if np.count_nonzero(v) == 1}
-        ):
+        axes = {int(np.argmax(v != 0)) for v in survey.level if np.count_nonzero(v) == 1}
+        if idle := [f"x[{i}]" for i in sorted(axes)]:
             found.idle = f" But f doesn't depend on {' or '.join(idle)} here."
 
 

@@ -183,7 +183,7 @@ def test_long_differences_on_a_plateau_do_not_outlast_it(rate, seed):
         assert fit.x[1] > 50  # it never left the plateau, and says so
 
 
-@pytest.mark.parametrize("weight", [1e8, 1e10])
+@pytest.mark.parametrize("weight", [1e6, 1e10])
 def test_a_constraint_as_a_heavy_residual(weight):
     fit = least_squares(lambda p: np.r_[residual(p), weight * (p[0] - 2.5 * p[1])], [1, 1, 0])
     tied = least_squares(lambda p: residual([2.5 * p[0], *p]), [1, 0])
@@ -199,3 +199,10 @@ def test_masked_observations_are_left_out(jac):
     best, covariance = optimize.curve_fit(decay, np.delete(T, 4), y.compressed(), BEST, **TIGHT)
     assert_allclose(fit.x, best, rtol=1e-6)
     assert_allclose(fit.covariance, covariance, rtol=1e-4)
+
+
+@pytest.mark.parametrize("rate", [0.5, 0.8, 1, 2, 3])
+def test_nearly_exact_data(rate):
+    noise = Y - decay(T, *BEST)  # orthogonal to J, so scaling it scales the error bars alone
+    fit = least_squares(lambda p: decay(T, *p) - decay(T, *BEST) - 1e-10 * noise, [1, rate, 0])
+    assert_allclose(fit.standard_errors, 1e-10 * ERRORS, rtol=1e-2)

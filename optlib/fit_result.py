@@ -82,7 +82,7 @@ class FitResult(Result):
         """
         inverse, identified, scatter = self._inverse
         s = 1.0 if self.absolute_sigma else scatter
-        known = np.outer(identified, identified) & (s < np.inf)
+        known = np.logical_and(np.outer(identified, identified), s < np.inf)
         with np.errstate(all="ignore"):
             return np.where(known, s * inverse * s, np.inf)
 

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from optlib.arrays import Vector
 
@@ -21,6 +22,13 @@ def real_array(value: Any, name: str) -> Vector:
         raise TypeError(f"{name} must hold real numbers: {error}") from None
     found = "complex values" if array.dtype.kind == "c" else f"{value!r:.60}"
     raise TypeError(f"{name} must hold real numbers, not {found}.")
+
+
+def real_sparse(value: Any, name: str) -> sparse.csr_array:
+    """`real_array` for a sparse matrix, which stays sparse."""
+    matrix = sparse.csr_array(value, copy=True)
+    matrix.data = real_array(matrix.data, name)
+    return matrix
 
 
 def real_number(value: Any, name: str) -> float:

@@ -12,8 +12,8 @@ from optlib.linalg import norm
 from optlib.linearization import Linearization
 from optlib.residuals import require_room
 from optlib.result import Result
+from optlib.termination.tolerances import CLEAR
 
-CLEAR = 10.0  # a singular value is believed if it is this many times its error
 FOUR_DIGITS: Any = {"float": "{:.4g}".format}
 
 

@@ -71,8 +71,8 @@ class FitRun(Run):
         objective, point = self.objective, self.point
         p = model.step if point.scale is None else model.step / point.scale
         with objective.forgiving():
-            here, new = objective.linearize(point.caller_x), point.moved(p)
-            self.model.B = Gram(point)
+            self.model.B = Gram(point)  # afresh: the method's may be by forward differences
+            here, new = self.model.B.here, point.moved(p)
             if np.array_equal(new.x, point.x) or not new.f <= point.f + model.noise:
                 return
             if not objective.exact_gradient:  # x moves by less than the steps that gave J

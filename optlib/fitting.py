@@ -110,8 +110,9 @@ def least_squares(
     >>> fit.x.round(3), fit.standard_errors.round(3)
     (array([3.017, 0.507]), array([0.072, 0.017]))
     """
-    for name in options.keys() & SCIPYS:
-        raise TypeError(f"least_squares has no option {name!r}: {SCIPYS[name]}.")
+    for name in options:
+        if name in SCIPYS:
+            raise TypeError(f"least_squares has no option {name!r}: {SCIPYS[name]}.")
     checks.known_options(options, (*OPTION_NAMES, "absolute_sigma", "region"))
     if not isinstance(region, Region | None):
         raise TypeError(f"region must be a Region, such as Damping(), not {region!r:.60}.")

@@ -50,6 +50,15 @@ class Linearization:
         return Linearization(x, r, self.J, self.steps, self.forward)
 
     @cached_property
+    def g(self) -> Vector:
+        """The gradient, Jᵀr."""
+        return np.array(self.J.T @ self.r)  # a copy, as an operator may reuse its output
+
+    def gram(self, v: Vector) -> Vector:
+        """JᵀJ v."""
+        return self.J.T @ (self.J @ v)
+
+    @cached_property
     def norms(self) -> Vector:
         return column_norms(self.J)
 

@@ -155,8 +155,7 @@ class Objective:
             if B is UNDEFINED:
                 B = sparse.identity(n) * math.nan
             if sparse.issparse(B):
-                B = sparse.csr_array(B, copy=True)
-                B.data = checks.real_array(B.data, "The Hessian from hess")
+                B = checks.real_sparse(B, "The Hessian from hess")
             elif not hasattr(B, "toarray") and not hasattr(B, "matvec"):
                 B = checks.real_array(B, "The Hessian from hess")
                 B = B.reshape(1, 1) if B.size == 1 else B

@@ -111,8 +111,7 @@ class SumOfSquares(Objective):
         if J is UNDEFINED:
             J = sparse.eye(*shape) * math.nan
         if sparse.issparse(J):
-            J = sparse.csr_array(J, copy=True)
-            J.data = checks.real_array(J.data, "The result of jac")
+            J = checks.real_sparse(J, "The result of jac")
         elif not hasattr(J, "matvec"):
             self._require_room()
             J = checks.real_array(J, "The result of jac")
@@ -135,17 +134,17 @@ class SumOfSquares(Objective):
             return np.full(self.n, math.nan)
         here = self.linearize(point.caller_x)
         try:
-            return checks.real_array(here.J.T @ here.r, "The result of jac")
+            return checks.real_array(here.g, "The result of jac")
         except NotImplementedError:
             raise TypeError("A LinearOperator from jac needs rmatvec, to give Jᵀv.") from None
 
     def neglected(self, here: Linearization, v: Vector) -> Vector:
         """S v for a short v, where S = Σ r_i ∇²r_i is what JᵀJ leaves out of the Hessian."""
-        return self._jacobian(here.x + v)[0].T @ here.r - here.J.T @ here.r
+        return self._jacobian(here.x + v)[0].T @ here.r - here.g
 
     def hessian_product(self, point: Point, v: Vector, noise: float = 0.0) -> Vector:
         if not v.any():
             return v
         here, noise = self.linearize(point.x), max(noise, EPS if self.exact_gradient else EPS**0.5)
         h = 1 / np.abs(v / self.steps(point.x, noise**0.5)).max()
-        return here.J.T @ (here.J @ v) + self.neglected(here, h * v) / h
+        return here.gram(v) + self.neglected(here, h * v) / h

@@ -29,9 +29,9 @@ def curvature_of_fit(
     if not np.isfinite(here.norms**2).all():
         return None
     span = size.span if here.steps is None else np.minimum(size.x, here.steps / CENTRAL_STEP)
-    J, n = here.J, point.x.size
+    n = point.x.size
     steps = None if here.steps is None else objective.steps(point.x)
-    known = Curvature(point.hessian_operator, here.norms**2, 0.0, steps, J.T @ here.r)
+    known = Curvature(point.hessian_operator, here.norms**2, 0.0, steps, here.g)
     known = known._replace(noise=here.noise, span=span)
     if here.dense:
         _, s, V, _ = here.svd(tol.NEARBY * span)  # the columns of V are short steps
@@ -39,8 +39,7 @@ def curvature_of_fit(
         linear, known = bend <= 1 / tol.CLEAR, known._replace(smooth=bend <= tol.CLEAR)
         if linear or (n if objective.exact_gradient else n / 4) <= budget:
             S = np.zeros((n, n)) if linear else _neglected(objective, here, V)
-            B = Operator(lambda v: J.T @ (J @ v))
-            return known._replace(B=B, axes=_axes(here, s, V, S, span))
+            return known._replace(B=Operator(here.gram), axes=_axes(here, s, V, S, span))
     return known._replace(guess=here.step, unsolved=here.unsolved)
 
 

@@ -24,8 +24,8 @@ class Gram(Operator):
     def __init__(self, point: Point) -> None:
         self.point, self.here = point, sum_of_squares(point).linearize(point.caller_x)
         self.scale = scale = np.ones(point.x.size) if point.scale is None else point.scale
-        J = self.here.J
-        super().__init__(lambda v: scale * (J.T @ (J @ (scale * v))))
+        gram = self.here.gram  # not through self, or a cycle would keep each old J alive
+        super().__init__(lambda v: scale * gram(scale * v))
 
 
 class GramModel(Model):
@@ -80,28 +80,29 @@ class ScaledRadius(Region):
         # A parameter that r hardly feels would leap, to where the model may be slow or senseless.
         w = np.maximum(self.longest, 0.2 * norm(here.r) / np.maximum(np.abs(here.x), 1.0))
         if not self.radius:  # as large as x, and enough for the first trial to show above rounding
-            visible = 1e4 * here.noise / (norm(here.J.T @ here.r / w) or np.inf)
+            visible = 1e4 * here.noise / (norm(here.g / w) or np.inf)
             self.radius = max(norm(w * here.x), norm(here.r), visible)
         basis = 1 / w
         if not here.dense:
-            plane = np.array([here.J.T @ here.r / w, here.step * w]).T
+            plane = np.array([here.g / w, here.step * w]).T
             basis = np.linalg.qr(plane)[0] / w[:, None]
         self.U: Matrix = np.empty((0, 0))  # the last one is as large as J
         U, s, V, error = here.svd(basis)
         kept = slice(None) if (s > error).all() else s > error
         self.U, self.s, self.V = U[:, kept], s[kept], V[:, kept]
+        self.c = here.r @ self.U
 
-    def _solve(self, r: Vector) -> Vector:
-        """The z for which p = V z minimizes ‖r + J p‖² + μ‖w p‖². Its length is ‖w p‖."""
-        return -self.s * (r @ self.U) / (self.s**2 + self.mu)
+    def _solve(self, c: Vector) -> Vector:
+        """For c = Uᵀr, the z for which p = V z minimizes ‖r + J p‖² + μ‖w p‖². ‖z‖ is ‖w p‖."""
+        return -self.s * c / (self.s**2 + self.mu)
 
     def step(self, g: Vector, B: Gram) -> Vector:
         if B is not self.B:
             self._factor(B)
         self.here = here = B.here
-        self.mu = damping_for(self.s, here.r @ self.U, self.radius)
-        z = self._solve(here.r)
-        if not -(here.r @ self.U) @ (self.s * z) > max(here.noise, sum_of_squares(B.point).noise):
+        self.mu = damping_for(self.s, self.c, self.radius)
+        z = self._solve(self.c)
+        if not -self.c @ (self.s * z) > max(here.noise, sum_of_squares(B.point).noise):
             raise Stalled("noise would hide the decrease that the model promises")
         self.length, self.scale, p = norm(z), B.scale, self.V @ z
         if here.forward and here.steps is not None and (np.abs(p) < 50 * here.steps).all():
@@ -118,7 +119,8 @@ class ScaledRadius(Region):
         good = (r @ r + 3 * linear @ linear) / 8  # the value of f for a gain ratio of ¾
         if not good < straight.f < np.inf:
             return straight
-        z = self._solve(sum_of_squares(point).residual(straight.caller_x) - linear)
+        missed = sum_of_squares(point).residual(straight.caller_x) - linear
+        z = self._solve(missed @ self.U)
         bent = p + self.V @ z / self.scale
         if norm(z) < self.length / 2 and (better := point.moved(bent)).f < straight.f:
             self.p = bent
